@@ -1,0 +1,49 @@
+//! `plcs.toml`: a project's standing options.
+
+use crate::graph::read::{Fault, Input, ReadError, decode_text};
+use crate::report::Severity;
+use crate::template::DecimalMark;
+use serde::Deserialize;
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+const FILE_NAME: &str = "plcs.toml";
+
+/// Each key is the flag of the same name.
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+pub struct Config {
+    pub rdl: Vec<PathBuf>,
+    pub shapes: Vec<PathBuf>,
+    pub no_builtin: bool,
+    pub ignore: Vec<String>,
+    pub severity: BTreeMap<String, Severity>,
+    pub baseline: Option<PathBuf>,
+    pub fail_on: Option<Severity>,
+    pub base: Option<String>,
+    pub time_zone: Option<String>,
+    pub decimal_mark: Option<DecimalMark>,
+    pub lang: Option<String>,
+}
+
+impl Config {
+    /// The nearest file in the current folder or above it.
+    pub fn find() -> Option<PathBuf> {
+        let depth = std::env::current_dir().ok()?.ancestors().position(|folder| folder.join(FILE_NAME).is_file())?;
+        Some(std::iter::repeat_n("..", depth).chain([FILE_NAME]).collect())
+    }
+
+    /// Paths in the file are relative to it.
+    pub fn read(path: &Path) -> Result<Self, ReadError> {
+        let document = Input::path(path).open()?;
+        let source = decode_text(&document.name, document.bytes)?;
+        let fault = |error: toml::de::Error| {
+            Fault::new(error.span().map_or(0, |span| span.start), error.message()).locate(&source)
+        };
+        let mut config: Self = toml::from_str(&source.text).map_err(fault)?;
+        for file in config.rdl.iter_mut().chain(&mut config.shapes).chain(&mut config.baseline) {
+            *file = path.with_file_name("").join(&*file);
+        }
+        Ok(config)
+    }
+}

@@ -1,0 +1,73 @@
+//! The command line: arguments, output and exit status. The work is done elsewhere.
+
+mod config;
+mod emit;
+mod options;
+mod output;
+mod progress;
+mod reference;
+mod validate;
+
+use clap::{Parser, Subcommand};
+use output::Failure;
+use std::process::ExitCode;
+
+/// Validate product data against FMV's PLCSlib templates, or any RDF against SHACL shapes.
+#[derive(Parser)]
+#[command(name = "plcs", version, max_term_width = 100, arg_required_else_help = true)]
+#[command(after_help = "\
+Examples:
+  plcs validate delivery.xlsx
+  plcs emit delivery.xlsx -o delivery.ttl
+  plcs validate --no-builtin --shapes shapes.ttl data.ttl
+
+Exit status: 0 passed, 1 findings, 2 could not run.")]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Validate(validate::Validate),
+    Emit(emit::Emit),
+    Templates(reference::Templates),
+    Explain(reference::Explain),
+}
+
+/// How a command that could run came out.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Outcome {
+    Passed,
+    Findings,
+}
+
+impl Command {
+    fn run(self) -> Result<Outcome, Failure> {
+        match self {
+            Self::Validate(command) => command.run(),
+            Self::Emit(command) => command.run(),
+            Self::Templates(command) => command.run(),
+            Self::Explain(command) => command.run(),
+        }
+    }
+}
+
+/// Runs the command that the arguments give.
+#[must_use]
+pub fn main() -> ExitCode {
+    let command = Arguments::parse().command;
+    // Queries need a deeper stack than the main thread has.
+    let worker = std::thread::Builder::new().stack_size(crate::sparql::STACK_BYTES).spawn(|| command.run());
+    match worker
+        .map_err(Failure::from)
+        .and_then(|worker| worker.join().unwrap_or_else(|_| Err("an internal fault stopped the run".into())))
+    {
+        Ok(Outcome::Passed) => ExitCode::SUCCESS,
+        Ok(Outcome::Findings) => ExitCode::from(1),
+        Err(failure) => {
+            failure.print();
+            ExitCode::from(2)
+        }
+    }
+}

@@ -1,0 +1,142 @@
+//! Results go to standard output or a file, and all else to standard error.
+
+use crate::Error;
+use crate::graph::Location;
+use crate::graph::read::ReadError;
+use crate::report::render::TextStyle;
+use crate::report::{Severity, count};
+use crate::shacl::Notice;
+use anstream::{AutoStream, ColorChoice};
+use std::io::{self, Write};
+use std::path::Path;
+
+/// Problems beyond these are listed on a line each, without their source.
+const SHOWN_IN_FULL: usize = 20;
+
+/// Why a command could not run: each cause, with its place.
+#[derive(Debug)]
+pub struct Failure(Vec<(String, Option<Location>)>);
+
+impl Failure {
+    pub fn print(&self) {
+        for (number, (message, location)) in self.0.iter().enumerate() {
+            match location {
+                Some(location) if number >= SHOWN_IN_FULL => {
+                    tell(Severity::Violation, "error", &format!("{location}: {message}"), None)
+                }
+                _ => tell(Severity::Violation, "error", message, location.as_ref()),
+            }
+        }
+        if self.0.len() > 1 {
+            tell(Severity::Violation, "error", &format!("{} could not be read", count(self.0.len(), "value")), None);
+        }
+    }
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        let cause = |error| match error {
+            ReadError::Syntax { location, message } => (message, Some(*location)),
+            other => (other.to_string(), None),
+        };
+        Self(match error {
+            Error::Read(error) => vec![cause(error)],
+            Error::Records(errors) => errors.into_iter().map(cause).collect(),
+            Error::Shape(error) => {
+                vec![(format!("shape {}: {}", error.shape, error.message), error.location.map(|place| *place))]
+            }
+            other => vec![(other.to_string(), None)],
+        })
+    }
+}
+
+impl From<ReadError> for Failure {
+    fn from(error: ReadError) -> Self {
+        Error::from(error).into()
+    }
+}
+
+macro_rules! failure_from_message {
+    ($($source:ty),*) => {$(
+        impl From<$source> for Failure {
+            fn from(cause: $source) -> Self {
+                Self(vec![(cause.to_string(), None)])
+            }
+        }
+    )*};
+}
+
+failure_from_message!(&str, String, io::Error, crate::template::UnknownTemplate, crate::sparql::SparqlError);
+
+fn tell(severity: Severity, title: &str, message: &str, location: Option<&Location>) {
+    let style = TextStyle { is_coloured: true, cap: None };
+    // If standard error is gone, there is nowhere left to say so.
+    let _ = style.diagnostic(&mut anstream::stderr().lock(), severity, title, message, location);
+}
+
+pub fn warn(notices: &[Notice]) {
+    notices.iter().for_each(|notice| tell(Severity::Warning, "warning", &notice.message, notice.location.as_ref()));
+}
+
+pub fn note(message: &str) {
+    tell(Severity::Info, "note", message, None);
+}
+
+pub fn is_coloured(file: Option<&Path>) -> bool {
+    file.is_none() && AutoStream::choice(&io::stdout()) != ColorChoice::Never
+}
+
+pub fn print(text: &str) -> Result<(), Failure> {
+    write(None, |out| Ok(out.write_all(text.as_bytes())?))
+}
+
+/// A file is replaced only once it is whole.
+pub fn write<T>(file: Option<&Path>, produce: impl FnOnce(&mut dyn Write) -> Result<T, Failure>) -> Result<T, Failure> {
+    let Some(path) = file.filter(|path| *path != Path::new("-")) else {
+        let mut out = io::BufWriter::with_capacity(1 << 16, Pipe(io::stdout().lock()));
+        let result = produce(&mut out)?;
+        out.flush()?;
+        return Ok(result);
+    };
+    let failed = |error: io::Error| Failure::from(format!("cannot write {}: {error}", path.display()));
+    let existing = path.metadata().ok();
+    if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
+        return produce(&mut std::fs::OpenOptions::new().write(true).open(path).map_err(failed)?);
+    }
+    let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let create = |path: &Path| std::fs::File::create_new(path);
+    let mut temporary = tempfile::Builder::new()
+        .prefix(".plcs")
+        .make_in(folder, create)
+        .map_err(|error| failed(error.kind().into()))?;
+    let mut out = io::BufWriter::new(temporary.as_file_mut());
+    let result = produce(&mut out)?;
+    out.flush().map_err(failed)?;
+    drop(out);
+    if let Some(existing) = existing {
+        temporary.as_file().set_permissions(existing.permissions()).map_err(failed)?;
+    }
+    temporary.persist(target).map_err(|error| failed(error.error))?;
+    Ok(result)
+}
+
+/// A reader that has seen enough, as `head` has, changes neither the verdict nor the exit status.
+struct Pipe<W>(W);
+
+impl<W: Write> Write for Pipe<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0
+            .write(bytes)
+            .or_else(|error| if error.kind() == io::ErrorKind::BrokenPipe { Ok(bytes.len()) } else { Err(error) })
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush().or_else(|error| if error.kind() == io::ErrorKind::BrokenPipe { Ok(()) } else { Err(error) })
+    }
+}
+
+/// A file's extension, in lower case.
+pub fn extension(file: Option<&Path>) -> String {
+    file.and_then(Path::extension).map(|extension| extension.to_string_lossy().to_lowercase()).unwrap_or_default()
+}

@@ -1,0 +1,86 @@
+//! `plcs templates` and `plcs explain`.
+
+use super::Outcome;
+use super::options::RuleOptions;
+use super::output::{self, Failure};
+use crate::Validator;
+use crate::graph::Prefixes;
+use crate::report::render::printable_lines;
+use crate::template::blank::Blank;
+use crate::template::overview;
+use clap::Args;
+use std::path::{Path, PathBuf};
+
+/// List the templates, describe some, or write sheets to fill in
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  plcs templates
+  plcs templates Mounting
+  plcs templates ItemOfSupplyDefinition DimensionInformation --blank delivery.xlsx")]
+pub struct Templates {
+    /// The templates to describe
+    #[arg(value_name = "NAME")]
+    names: Vec<String>,
+    /// Write a workbook with a sheet for each (.xlsx), or one header (.csv, .tsv)
+    #[arg(long, value_name = "FILE", requires = "names")]
+    blank: Option<PathBuf>,
+    #[command(flatten)]
+    rules: RuleOptions,
+}
+
+impl Templates {
+    pub fn run(self) -> Result<Outcome, Failure> {
+        let validator = self.rules.validator()?;
+        output::warn(&validator.notices);
+        if let Some(file) = &self.blank {
+            self.write_blank(&validator, file)?;
+        } else if self.names.is_empty() {
+            output::print(&printable_lines(&overview(validator.catalogue())))?;
+        } else {
+            let texts = self.names.iter().map(|name| validator.describe_template(name));
+            output::print(&printable_lines(&texts.collect::<Result<Vec<_>, _>>()?.join("\n")))?;
+        }
+        Ok(Outcome::Passed)
+    }
+
+    fn write_blank(&self, validator: &Validator, file: &Path) -> Result<(), Failure> {
+        let (catalogue, prefixes) = (validator.catalogue(), validator.prefixes(&Prefixes::default()));
+        let templates = self.names.iter().map(|name| catalogue.find(name)).collect::<Result<Vec<_>, _>>()?;
+        let blank = Blank { catalogue, library: &validator.library, prefixes: &prefixes };
+        let bytes = match (output::extension(Some(file)).as_str(), &templates[..]) {
+            ("xlsx", _) => blank.xlsx(&templates).map_err(|error| format!("cannot make the workbook: {error}"))?,
+            ("csv", [template]) => blank.csv(template, ';'),
+            ("tsv", [template]) => blank.csv(template, '\t'),
+            ("csv" | "tsv", _) => return Err("a CSV file holds one template; write an .xlsx file for several".into()),
+            _ => return Err("--blank writes .xlsx, .csv or .tsv".into()),
+        };
+        output::write(Some(file), |out| Ok(out.write_all(&bytes)?))
+    }
+}
+
+/// List the rules, or say what one means and how to mend its findings
+#[derive(Args)]
+#[command(after_help = "Examples:\n  plcs explain\n  plcs explain rdl-class")]
+pub struct Explain {
+    /// The rule's name, as a finding gives it
+    rule: Option<String>,
+    #[command(flatten)]
+    rules: RuleOptions,
+}
+
+impl Explain {
+    pub fn run(self) -> Result<Outcome, Failure> {
+        let validator = self.rules.validator()?;
+        let text = match &self.rule {
+            Some(rule) => validator.explain(rule)?,
+            None => validator
+                .rules
+                .iter()
+                .map(|rule| format!("{:28}{:11}{}\n", rule.name, rule.severity, rule.summary))
+                .collect(),
+        };
+        output::print(&printable_lines(&text))?;
+        Ok(Outcome::Passed)
+    }
+}

@@ -1,0 +1,143 @@
+//! Collects triples from any number of sources into one graph.
+
+use super::term::{self, BLANK};
+use super::{Dictionary, Graph, Origin, Prefixes, Source, SourceId, TermId};
+use foldhash::HashMap;
+use oxrdf::{TermRef, Triple};
+use std::fmt::Write;
+use std::sync::Arc;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Statement {
+    pub triple: [TermId; 3],
+    pub origin: Origin,
+}
+
+/// A clone gives its terms the same ids, which is how data is laid over a library.
+#[derive(Clone, Default)]
+pub struct GraphBuilder {
+    pub dictionary: Dictionary,
+    pub prefixes: Prefixes,
+    /// Where a subject's value for a predicate was left out.
+    pub gaps: HashMap<(TermId, TermId), Origin>,
+    pub(super) statements: Vec<Statement>,
+    /// How many of the first statements and terms are background.
+    pub(super) background: (usize, usize),
+    /// The first statement of each run that belongs to one graph, and that graph's name.
+    runs: Vec<(usize, Option<TermId>)>,
+    pub(super) sources: Vec<Arc<Source>>,
+    /// Blank node labels belong to the source that is being read.
+    labels: HashMap<Box<str>, TermId>,
+    anonymous: usize,
+    scratch: String,
+}
+
+impl GraphBuilder {
+    /// Starts a new scope for blank node labels, in the default graph.
+    pub fn begin(&mut self, source: Arc<Source>) -> SourceId {
+        self.labels.clear();
+        self.set_graph(None);
+        self.sources.push(source);
+        SourceId(self.sources.len() as u32 - 1)
+    }
+
+    /// Makes all that has been read so far background: there for checks to use, but not itself reported on.
+    pub fn close_background(&mut self) {
+        self.background = (self.statements.len(), self.dictionary.len());
+    }
+
+    /// A blank node is taken by its label, scoped to the current source.
+    pub fn term<'t>(&mut self, term: impl Into<TermRef<'t>>) -> TermId {
+        match term.into() {
+            TermRef::BlankNode(node) => self.labelled(node.as_str()),
+            term => {
+                self.scratch.clear();
+                term::encode(term, &mut self.scratch);
+                self.dictionary.insert(&self.scratch).0
+            }
+        }
+    }
+
+    /// The node keeps its label unless an earlier source has taken it.
+    pub fn labelled(&mut self, label: &str) -> TermId {
+        if let Some(&id) = self.labels.get(label) {
+            return id;
+        }
+        let (mut id, mut is_new) = self.dictionary.insert(&format!("{BLANK}{label}"));
+        let mut suffix = self.sources.len();
+        while !is_new {
+            (id, is_new) = self.dictionary.insert(&format!("{BLANK}{label}_{suffix}"));
+            suffix += 1;
+        }
+        self.labels.insert(label.into(), id);
+        id
+    }
+
+    pub fn anonymous(&mut self) -> TermId {
+        loop {
+            self.anonymous += 1;
+            self.scratch.clear();
+            let _ = write!(self.scratch, "{BLANK}anon{}", self.anonymous);
+            if let (id, true) = self.dictionary.insert(&self.scratch) {
+                return id;
+            }
+        }
+    }
+
+    /// Names the graph of the statements that follow.
+    pub fn set_graph(&mut self, name: Option<TermId>) {
+        if self.runs.last().and_then(|run| run.1) != name {
+            self.runs.push((self.statements.len(), name));
+        }
+    }
+
+    /// For N-Quads, which names the graph after the triple.
+    pub fn move_last_to_graph(&mut self, name: TermId) {
+        if let Some(last) = self.statements.pop() {
+            // Undoing the return to the default graph keeps neighbours in one run.
+            self.runs.pop_if(|run| run.0 == self.statements.len());
+            self.set_graph(Some(name));
+            self.statements.push(last);
+            self.set_graph(None);
+        }
+    }
+
+    #[inline]
+    pub fn push(&mut self, triple: [TermId; 3], origin: Origin) {
+        self.statements.push(Statement { triple, origin });
+    }
+
+    /// Adds triples that stood in no file.
+    pub fn extend(&mut self, triples: &[Triple]) {
+        let source = self.begin(Arc::new(Source::new("", "")));
+        for (Triple { subject, predicate, object }, offset) in triples.iter().zip(0..) {
+            let triple = [self.term(subject), self.term(predicate), self.term(object)];
+            self.push(triple, Origin { source, offset });
+        }
+    }
+
+    /// Forgets where statements came from, but not their order.
+    pub fn number_origins(&mut self) {
+        for (statement, offset) in self.statements.iter_mut().zip(0..) {
+            statement.origin = Origin { offset, ..Origin::default() };
+        }
+    }
+
+    /// In the order read, repeats included.
+    pub fn statements(&self) -> &[Statement] {
+        &self.statements
+    }
+
+    /// Each statement with the name of its graph.
+    pub fn quads(&self) -> impl Iterator<Item = (Statement, Option<TermId>)> {
+        self.statements.iter().enumerate().map(|(number, statement)| {
+            let runs = &self.runs[..self.runs.partition_point(|run| run.0 <= number)];
+            (*statement, runs.last().and_then(|run| run.1))
+        })
+    }
+
+    /// The union of all graphs read.
+    pub fn build(self) -> Graph {
+        Graph::new(self)
+    }
+}

@@ -1,0 +1,29 @@
+//! RDF graphs that keep every term as written, and know where each triple came from.
+
+mod builder;
+mod components;
+mod dictionary;
+mod index;
+mod memory;
+mod nearest;
+pub mod path;
+pub mod prefixes;
+mod reach;
+pub mod read;
+mod source;
+pub mod term;
+mod triples;
+pub mod vocab;
+pub mod write;
+pub mod xsd;
+
+pub use builder::{GraphBuilder, Statement};
+pub use components::Components;
+pub use dictionary::Dictionary;
+pub use memory::Graph;
+pub use nearest::{fold, nearest};
+pub use prefixes::Prefixes;
+pub use reach::Reaches;
+pub use source::{Cell, Location, Origin, Source, SourceId};
+pub use term::{Key, TermId};
+pub use triples::{Edge, Triples, language_rank};

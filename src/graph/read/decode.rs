@@ -1,0 +1,94 @@
+//! Bytes to text, by what the file itself says of its encoding.
+
+use super::{Fault, ReadError};
+use crate::graph::Source;
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+/// Follows a byte-order mark, the NULs of UTF-16, or an XML declaration. All else must be UTF-8.
+pub fn decode_text(name: &str, mut bytes: Vec<u8>) -> Result<Source, ReadError> {
+    if bytes.starts_with(b"\xFF\xFE\0\0") || bytes.starts_with(b"\0\0\xFE\xFF") {
+        return Err(ReadError::unusable(name, "the file is in UTF-32; save it as UTF-8"));
+    }
+    let (encoding, mark) = match (Encoding::for_bom(&bytes), &bytes[..]) {
+        (Some(marked), _) => marked,
+        (None, [1..=0xFF, 0, ..]) => (UTF_16LE, 0),
+        (None, [0, 1..=0xFF, ..]) => (UTF_16BE, 0),
+        (None, _) => (declared_encoding(name, &bytes)?, 0),
+    };
+    bytes.drain(..mark);
+    if encoding == UTF_8 {
+        return match String::from_utf8(bytes) {
+            Ok(text) => Ok(Source::new(name, text)),
+            Err(error) => Err(not_utf8(name, error.as_bytes(), error.utf8_error().valid_up_to())),
+        };
+    }
+    let (text, is_damaged) = encoding.decode_without_bom_handling(&bytes);
+    let source = Source::new(name, text);
+    match source.text.find(char::REPLACEMENT_CHARACTER).filter(|_| is_damaged) {
+        Some(offset) => {
+            Err(Fault::new(offset, format!("the text is not valid {} here", encoding.name())).locate(&source))
+        }
+        None => Ok(source),
+    }
+}
+
+/// As [`decode_text`], but what is not UTF-8 is taken for Windows-1252, which is what Excel writes.
+pub fn decode_table(name: &str, bytes: Vec<u8>) -> Result<Source, ReadError> {
+    let is_marked = Encoding::for_bom(&bytes).is_some() || bytes.iter().take(2).any(|byte| *byte == 0);
+    // A file with some UTF-8 in it is a mix, and either reading would spoil part of it.
+    if is_marked
+        || bytes.is_ascii()
+        || bytes.utf8_chunks().any(|chunk| chunk.valid().contains(['å', 'ä', 'ö', 'Å', 'Ä', 'Ö', 'é']))
+        || str::from_utf8(&bytes).is_ok()
+    {
+        return decode_text(name, bytes);
+    }
+    let source = Source::new(name, WINDOWS_1252.decode_without_bom_handling(&bytes).0);
+    // The code pages of MS-DOS and the Macintosh keep å, ä and ö where this one has marks that no word has inside it.
+    let is_foreign = |(offset, character): &(usize, char)| {
+        let is_letter = |next: Option<char>| next.is_some_and(char::is_alphabetic);
+        let is_inside =
+            is_letter(source.text[..*offset].chars().next_back()) && is_letter(source.text[*offset..].chars().nth(1));
+        ('\u{80}'..='\u{9F}').contains(character) || is_inside && "†„”™ŽŒŠš€".contains(*character)
+    };
+    match source.text.char_indices().find(is_foreign) {
+        Some((offset, _)) => {
+            Err(Fault::new(offset, "the file is neither UTF-8 nor Windows-1252; save it as CSV UTF-8").locate(&source))
+        }
+        None => Ok(source),
+    }
+}
+
+fn declared_encoding(name: &str, bytes: &[u8]) -> Result<&'static Encoding, ReadError> {
+    let opening = String::from_utf8_lossy(&bytes[..bytes.len().min(200)]);
+    let declaration = opening.strip_prefix("<?xml").and_then(|rest| rest.split("?>").next());
+    let label = declaration.and_then(|text| text.split_once("encoding")?.1.split(['"', '\'']).nth(1));
+    let Some(label) = label else {
+        return Ok(UTF_8);
+    };
+    match Encoding::for_label_no_replacement(label.as_bytes()) {
+        // The declaration could be read as ASCII, so the file was converted and is no longer UTF-16.
+        Some(encoding) => Ok(encoding.output_encoding()),
+        None => Err(ReadError::unusable(
+            name,
+            format!("the declared encoding {label:?} is unknown; save the file as UTF-8"),
+        )),
+    }
+}
+
+fn not_utf8(name: &str, bytes: &[u8], offset: usize) -> ReadError {
+    let message = if bytes.starts_with(b"PK\x03\x04") {
+        return ReadError::unusable(name, "this is a zip archive or a workbook, not text");
+    } else if std::str::from_utf8(&bytes[offset..]).is_err_and(|error| error.error_len().is_none())
+        && bytes.len() - offset > 1
+    {
+        "the file ends in the middle of a UTF-8 character".to_owned()
+    } else {
+        let (guess, _) = WINDOWS_1252.decode_without_bom_handling(&bytes[offset..=offset]);
+        format!(
+            "the file is not UTF-8: byte 0x{:02X} would be {guess:?} in Windows-1252 (ANSI, Latin-1); save the file as UTF-8",
+            bytes[offset]
+        )
+    };
+    Fault::new(offset, message).locate(&Source::new(name, String::from_utf8_lossy(bytes)))
+}

@@ -1,0 +1,130 @@
+//! JSON-LD, through `oxjsonld`.
+//!
+//! That parser tells no positions, but in its streaming profile it gives each quad as soon as it has
+//! read the value. So we put the keys in streaming order and feed it one value at a time.
+
+use super::json::{self, Json, Member, Value};
+use super::{Fault, Sink};
+use oxjsonld::{JsonLdParser, JsonLdProfile};
+use oxrdf::Quad;
+use std::cell::Cell;
+use std::io::{self, Read};
+
+pub fn read(text: &str, base: Option<&str>, mut sink: Sink<'_>) -> Result<(), Fault> {
+    let mut pieces = Pieces::default();
+    pieces.write(&json::parse(text)?)?;
+    let mut parser = JsonLdParser::new();
+    if let Some(base) = base {
+        parser = parser.with_base_iri(base).map_err(|error| Fault::new(0, error))?;
+    }
+    // Keywords under unusual aliases defeat the reordering; the places are then only rough.
+    let quads = pieces.parse(parser.clone().with_profile(JsonLdProfile::Streaming), &mut sink);
+    for (quad, offset) in quads.or_else(|_| pieces.parse(parser, &mut sink))? {
+        sink.push(&quad, offset)?;
+    }
+    Ok(())
+}
+
+/// The reordered text, cut after each value.
+#[derive(Default)]
+struct Pieces {
+    text: Vec<u8>,
+    /// Where each piece ends, and where its value stood in the file.
+    ends: Vec<(usize, usize)>,
+}
+
+impl Pieces {
+    fn write(&mut self, json: &Json<'_>) -> Result<(), Fault> {
+        match &json.value {
+            Value::Null => self.text.extend(b"null"),
+            Value::Boolean(value) => self.text.extend(value.to_string().bytes()),
+            // A number ends only where something else starts.
+            Value::Number(text) => self.text.extend(text.bytes().chain(*b" ")),
+            Value::String(text) => self.write_string(text),
+            Value::Array(items) => {
+                self.text.push(b'[');
+                for (at, item) in items.iter().enumerate() {
+                    self.text.extend((at > 0).then_some(b','));
+                    self.write(item)?;
+                }
+                self.text.push(b']');
+            }
+            Value::Object(members) => self.write_object(members)?,
+        }
+        self.ends.push((self.text.len(), json.offset));
+        Ok(())
+    }
+
+    fn write_object(&mut self, members: &[Member<'_>]) -> Result<(), Fault> {
+        let mut members: Vec<_> = members.iter().collect();
+        members.sort_by_key(|member| match &*member.key {
+            "@context" => 0,
+            "@type" | "type" => 1,
+            "@id" | "id" => 2,
+            _ => 3,
+        });
+        self.text.push(b'{');
+        for (at, member) in members.into_iter().enumerate() {
+            if matches!(&*member.key, "@context" | "@import") {
+                refuse_remote(&member.value)?;
+            }
+            self.text.extend((at > 0).then_some(b','));
+            self.write_string(&member.key);
+            self.text.push(b':');
+            self.write(&member.value)?;
+        }
+        self.text.push(b'}');
+        Ok(())
+    }
+
+    fn write_string(&mut self, text: &str) {
+        self.text.extend(serde_json::Value::from(text).to_string().bytes());
+    }
+
+    fn parse(&self, parser: JsonLdParser, sink: &mut Sink<'_>) -> Result<Vec<(Quad, usize)>, Fault> {
+        let offset = Cell::new(0);
+        let mut parser = parser.for_reader(Feed { pieces: self, position: 0, piece: 0, offset: &offset });
+        let mut quads = Vec::new();
+        while let Some(quad) = parser.next() {
+            let quad = quad.map_err(|error| Fault::new(offset.get(), format!("invalid JSON-LD: {error}")))?;
+            if quads.is_empty() {
+                sink.builder
+                    .prefixes
+                    .extend(parser.prefixes().filter(|(prefix, _)| prefix.chars().all(|c| c.is_ascii_alphabetic())));
+            }
+            quads.push((quad, offset.get()));
+        }
+        Ok(quads)
+    }
+}
+
+fn refuse_remote(context: &Json<'_>) -> Result<(), Fault> {
+    match &context.value {
+        Value::String(iri) => Err(Fault::new(
+            context.offset,
+            format!("the remote context {iri:?} is never fetched; put the context in the file"),
+        )),
+        Value::Array(contexts) => contexts.iter().try_for_each(refuse_remote),
+        _ => Ok(()),
+    }
+}
+
+struct Feed<'a> {
+    pieces: &'a Pieces,
+    position: usize,
+    piece: usize,
+    offset: &'a Cell<usize>,
+}
+
+impl Read for Feed<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let Some(&(end, offset)) = self.pieces.ends.get(self.piece) else {
+            return Ok(0);
+        };
+        let length = (&self.pieces.text[self.position..end]).read(buffer)?;
+        self.position += length;
+        self.piece += usize::from(self.position == end);
+        self.offset.set(offset);
+        Ok(length)
+    }
+}

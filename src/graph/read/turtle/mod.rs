@@ -1,0 +1,214 @@
+//! The grammar of Turtle, and of TriG, N-Triples and N-Quads, which share its terms.
+//!
+//! It is ours because no maintained parser tells where a triple stands, and because interning terms
+//! straight from the text is most of our speed. Tests hold it to the W3C suite and to `oxttl`.
+
+mod scanner;
+mod terms;
+
+use super::{Fault, Syntax, limits};
+use crate::graph::vocab::rdf;
+use crate::graph::{GraphBuilder, Origin, SourceId, TermId};
+use scanner::Scanner;
+use terms::Terms;
+
+pub fn read(
+    text: &str,
+    syntax: Option<Syntax>,
+    base: Option<&str>,
+    builder: &mut GraphBuilder,
+    source: SourceId,
+) -> Result<(), Fault> {
+    let mut parser = Parser {
+        scanner: Scanner::new(text),
+        type_: builder.term(rdf::TYPE),
+        terms: Terms::new(builder, base)?,
+        source,
+        has_blocks: matches!(syntax, None | Some(Syntax::TriG)),
+        has_quads: matches!(syntax, None | Some(Syntax::NQuads)),
+        depth: 0,
+    };
+    while parser.scanner.peek().is_some() {
+        parser.statement()?;
+    }
+    Ok(())
+}
+
+struct Parser<'t, 'b> {
+    scanner: Scanner<'t>,
+    terms: Terms<'t, 'b>,
+    source: SourceId,
+    type_: TermId,
+    /// Whether `name { … }` may stand here, as in TriG.
+    has_blocks: bool,
+    /// Whether a graph name may follow an object, as in N-Quads.
+    has_quads: bool,
+    depth: usize,
+}
+
+/// What may follow a subject depends on how it was written.
+#[derive(PartialEq)]
+enum Form {
+    Name,
+    PropertyList,
+    Collection,
+}
+
+impl Parser<'_, '_> {
+    fn statement(&mut self) -> Result<(), Fault> {
+        if self.directive()? {
+            return Ok(());
+        }
+        if self.has_blocks && self.scanner.peek() == Some(b'{') {
+            return self.block(None);
+        }
+        let is_graph = self.has_blocks && self.scanner.eat_keyword("GRAPH");
+        let (subject, form) = self.subject()?;
+        if is_graph || self.has_blocks && form == Form::Name && self.scanner.peek() == Some(b'{') {
+            return self.block(Some(subject));
+        }
+        let before = self.terms.builder.statements().len();
+        self.predicates_after(subject, &form)?;
+        let is_single = form == Form::Name && self.terms.builder.statements().len() == before + 1;
+        if self.has_quads && is_single && matches!(self.scanner.peek(), Some(b'<' | b'_')) {
+            let name = self.terms.node(&mut self.scanner, "a graph name")?;
+            self.terms.builder.move_last_to_graph(name);
+        }
+        self.scanner.expect(b'.', "`.`, `;` or `,`")
+    }
+
+    fn directive(&mut self) -> Result<bool, Fault> {
+        let needs_dot = match self.scanner.peek() {
+            Some(b'@') => true,
+            Some(b'p' | b'P' | b'b' | b'B') => false,
+            _ => return Ok(false),
+        };
+        let mut is = |with_dot: &str, keyword| match needs_dot {
+            true => self.scanner.eat_word(with_dot),
+            false => self.scanner.eat_keyword(keyword),
+        };
+        if is("@prefix", "PREFIX") {
+            self.terms.declare_prefix(&mut self.scanner)?;
+        } else if is("@base", "BASE") {
+            self.terms.declare_base(&mut self.scanner)?;
+        } else {
+            return Ok(false);
+        }
+        if needs_dot {
+            self.scanner.expect(b'.', "`.` after the directive")?;
+        }
+        Ok(true)
+    }
+
+    fn block(&mut self, name: Option<TermId>) -> Result<(), Fault> {
+        self.scanner.expect(b'{', "`{`")?;
+        self.terms.builder.set_graph(name);
+        while self.scanner.peek() != Some(b'}') {
+            let (subject, form) = self.subject()?;
+            self.predicates_after(subject, &form)?;
+            if !self.scanner.eat(b'.') {
+                break;
+            }
+        }
+        self.terms.builder.set_graph(None);
+        self.scanner.expect(b'}', "`.`, `;`, `,` or `}`")
+    }
+
+    fn subject(&mut self) -> Result<(TermId, Form), Fault> {
+        match self.scanner.peek() {
+            Some(b'[') => {
+                let node = self.terms.builder.anonymous();
+                let has_properties = self.property_list(node)?;
+                Ok((node, if has_properties { Form::PropertyList } else { Form::Name }))
+            }
+            Some(b'(') => Ok((self.collection()?, Form::Collection)),
+            _ => Ok((self.terms.node(&mut self.scanner, "a subject")?, Form::Name)),
+        }
+    }
+
+    fn predicates_after(&mut self, subject: TermId, form: &Form) -> Result<(), Fault> {
+        if *form == Form::PropertyList && matches!(self.scanner.peek(), Some(b'.' | b'}')) {
+            return Ok(());
+        }
+        self.predicates(subject)
+    }
+
+    fn predicates(&mut self, subject: TermId) -> Result<(), Fault> {
+        loop {
+            let predicate = match self.scanner.peek() == Some(b'a') && self.scanner.eat_bare("a") {
+                true => self.type_,
+                false => self.terms.iri(&mut self.scanner, "a predicate")?,
+            };
+            self.object(subject, predicate)?;
+            while self.scanner.eat(b',') {
+                self.object(subject, predicate)?;
+            }
+            if !self.scanner.eat(b';') {
+                return Ok(());
+            }
+            while self.scanner.eat(b';') {}
+            if matches!(self.scanner.peek(), Some(b'.' | b']' | b'}')) {
+                return Ok(());
+            }
+        }
+    }
+
+    fn object(&mut self, subject: TermId, predicate: TermId) -> Result<(), Fault> {
+        let first = self.scanner.peek();
+        let offset = self.scanner.position;
+        let object = match first {
+            Some(b'[') => {
+                let node = self.terms.builder.anonymous();
+                self.push([subject, predicate, node], offset);
+                return self.property_list(node).map(drop);
+            }
+            Some(b'(') => self.collection()?,
+            _ => self.terms.value(&mut self.scanner)?,
+        };
+        self.push([subject, predicate, object], offset);
+        Ok(())
+    }
+
+    /// Returns whether anything stood between the brackets.
+    fn property_list(&mut self, node: TermId) -> Result<bool, Fault> {
+        self.open()?;
+        let has_properties = self.scanner.peek() != Some(b']');
+        if has_properties {
+            self.predicates(node)?;
+        }
+        self.depth -= 1;
+        self.scanner.expect(b']', "`]`, `;` or `,`")?;
+        Ok(has_properties)
+    }
+
+    fn collection(&mut self) -> Result<TermId, Fault> {
+        self.open()?;
+        let [first, rest, nil] = [rdf::FIRST, rdf::REST, rdf::NIL].map(|term| self.terms.builder.term(term));
+        let (mut head, mut last) = (nil, None);
+        while !self.scanner.eat(b')') {
+            let node = self.terms.builder.anonymous();
+            match last.replace(node) {
+                Some(last) => self.push([last, rest, node], self.scanner.position),
+                None => head = node,
+            }
+            self.object(node, first)?;
+        }
+        if let Some(last) = last {
+            self.push([last, rest, nil], self.scanner.position - 1);
+        }
+        self.depth -= 1;
+        Ok(head)
+    }
+
+    fn open(&mut self) -> Result<(), Fault> {
+        self.depth += 1;
+        limits::check_nesting(self.depth, self.scanner.position)?;
+        self.scanner.position += 1;
+        Ok(())
+    }
+
+    #[inline]
+    fn push(&mut self, triple: [TermId; 3], offset: usize) {
+        self.terms.builder.push(triple, Origin { source: self.source, offset: offset as u32 });
+    }
+}

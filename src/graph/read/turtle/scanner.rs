@@ -1,0 +1,239 @@
+//! Turtle's tokens, as slices of the text.
+
+use super::Fault;
+use crate::graph::prefixes::{is_name_character, is_name_start};
+use oxrdf::NamedNodeRef;
+use oxrdf::vocab::xsd;
+use std::borrow::Cow;
+
+/// The ASCII bytes that can stand in a prefixed name with nothing more to check.
+static PLAIN_IN_NAME: [bool; 256] = {
+    let mut table = [false; 256];
+    let mut byte = 0_u8;
+    while byte < 128 {
+        table[byte as usize] = byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'-' | b':');
+        byte += 1;
+    }
+    table
+};
+
+pub struct Scanner<'t> {
+    text: &'t str,
+    pub position: usize,
+}
+
+impl<'t> Scanner<'t> {
+    pub fn new(text: &'t str) -> Self {
+        Self { text, position: 0 }
+    }
+
+    #[inline]
+    fn rest(&self) -> &'t [u8] {
+        &self.text.as_bytes()[self.position..]
+    }
+
+    /// Moves past white space and comments, and gives the next byte.
+    #[inline]
+    pub fn peek(&mut self) -> Option<u8> {
+        loop {
+            match *self.text.as_bytes().get(self.position)? {
+                b' ' | b'\t' | b'\n' | b'\r' => self.position += 1,
+                b'#' => self.position += memchr::memchr2(b'\n', b'\r', self.rest()).unwrap_or(self.rest().len()),
+                byte => return Some(byte),
+            }
+        }
+    }
+
+    #[inline]
+    pub fn eat(&mut self, byte: u8) -> bool {
+        let is_next = self.peek() == Some(byte);
+        self.position += usize::from(is_next);
+        is_next
+    }
+
+    pub fn eat_word(&mut self, word: &str) -> bool {
+        let is_next = self.peek().is_some() && self.rest().starts_with(word.as_bytes());
+        self.position += if is_next { word.len() } else { 0 };
+        is_next
+    }
+
+    /// Eats a word that is not merely the start of a name.
+    #[inline]
+    pub fn eat_bare(&mut self, word: &str) -> bool {
+        self.eat_name_if(|name| name == word)
+    }
+
+    pub fn eat_keyword(&mut self, keyword: &str) -> bool {
+        self.eat_name_if(|name| name.eq_ignore_ascii_case(keyword))
+    }
+
+    #[inline]
+    fn eat_name_if(&mut self, is_wanted: impl Fn(&str) -> bool) -> bool {
+        let start = self.position;
+        let is_next = is_wanted(self.name());
+        if !is_next {
+            self.position = start;
+        }
+        is_next
+    }
+
+    #[inline]
+    pub fn expect(&mut self, byte: u8, expected: &str) -> Result<(), Fault> {
+        if self.eat(byte) { Ok(()) } else { Err(self.unexpected(expected)) }
+    }
+
+    #[cold]
+    pub fn unexpected(&self, expected: &str) -> Fault {
+        let rest = &self.text[self.position..];
+        let found: String = rest.chars().take_while(|character| !character.is_ascii_whitespace()).take(30).collect();
+        let message = match found.chars().next() {
+            None => return Fault::new(self.text.trim_end().len(), format!("expected {expected}, but the file ends")),
+            Some('“' | '”' | '‘' | '’') => {
+                format!("expected {expected}, found a typographic quotation mark; use \"")
+            }
+            Some(character) if character.is_whitespace() || character.is_control() || character == '\u{FEFF}' => {
+                format!("expected {expected}, found the invisible character U+{:04X}", u32::from(character))
+            }
+            Some(_) => format!("expected {expected}, found `{found}`"),
+        };
+        Fault::new(self.position, message)
+    }
+
+    /// A prefixed name, blank node label or keyword, as written. Empty if none stands here.
+    #[inline]
+    pub fn name(&mut self) -> &'t str {
+        let (bytes, start) = (self.text.as_bytes(), self.position);
+        let mut end = start;
+        while let Some(&byte) = bytes.get(end) {
+            end += match byte {
+                _ if PLAIN_IN_NAME[usize::from(byte)] => 1,
+                b'.' | b'%' => 1,
+                b'\\' if bytes.get(end + 1).is_some_and(u8::is_ascii_punctuation) => 2,
+                0x80.. => match self.text[end..].chars().next().filter(|next| is_name_character(*next)) {
+                    Some(next) => next.len_utf8(),
+                    None => break,
+                },
+                _ => break,
+            };
+        }
+        while end > start && bytes[end - 1] == b'.' && !bytes[start..end].ends_with(b"\\.") {
+            end -= 1;
+        }
+        self.position = end;
+        &self.text[start..end]
+    }
+
+    /// What stands between `<` and `>`, with its escapes undone.
+    pub fn iri_reference(&mut self) -> Result<Cow<'t, str>, Fault> {
+        let start = self.position;
+        if self.rest().starts_with(b"<<") {
+            return Err(Fault::new(start, "triple terms (`<<`) are not supported: SHACL 1.0 is defined for RDF 1.1"));
+        }
+        match memchr::memchr2(b'>', b'\n', self.rest()).filter(|length| self.rest()[*length] == b'>') {
+            Some(length) => {
+                self.position += length + 1;
+                unescape(&self.text[start + 1..start + length], start + 1, false)
+            }
+            None => Err(Fault::new(start, "this IRI has no closing `>`")),
+        }
+    }
+
+    pub fn string(&mut self) -> Result<Cow<'t, str>, Fault> {
+        let (bytes, start) = (self.text.as_bytes(), self.position);
+        let quote = bytes[start];
+        let delimiter = if self.rest().starts_with(&[quote; 3]) { &[quote; 3][..] } else { &[quote][..] };
+        let content = start + delimiter.len();
+        let mut end = content;
+        loop {
+            let next = bytes.get(end..).and_then(|rest| memchr::memchr2(quote, b'\\', rest));
+            end += next.ok_or_else(|| Fault::new(start, "this string is never closed"))?;
+            if bytes[end..].starts_with(delimiter) {
+                break;
+            }
+            end += if bytes[end] == b'\\' { 2 } else { 1 };
+        }
+        if delimiter.len() == 1 && memchr::memchr2(b'\n', b'\r', &bytes[content..end]).is_some() {
+            return Err(Fault::new(start, "this string is not closed on its line"));
+        }
+        self.position = end + delimiter.len();
+        unescape(&self.text[content..end], content, true)
+    }
+
+    /// The tag after `@`.
+    pub fn language(&mut self) -> Result<&'t str, Fault> {
+        let start = self.position;
+        self.position += self.rest().iter().take_while(|byte| byte.is_ascii_alphanumeric() || **byte == b'-').count();
+        let tag = &self.text[start..self.position];
+        match oxilangtag::LanguageTag::parse(tag) {
+            Ok(_) => Ok(tag),
+            Err(error) => Err(Fault::new(start, format!("`{tag}` is not a language tag: {error}"))),
+        }
+    }
+
+    pub fn number(&mut self) -> Result<(&'t str, NamedNodeRef<'static>), Fault> {
+        let bytes = self.rest();
+        let digits = |from: usize| bytes.iter().skip(from).take_while(|byte| byte.is_ascii_digit()).count();
+        let sign = |at: usize| usize::from(matches!(bytes.get(at), Some(b'+' | b'-')));
+        let exponent = |at: usize| match (bytes.get(at), digits(at + 1 + sign(at + 1))) {
+            (Some(b'e' | b'E'), count @ 1..) => 1 + sign(at + 1) + count,
+            _ => 0,
+        };
+        let mut count = digits(sign(0));
+        let (mut end, mut datatype) = (sign(0) + count, xsd::INTEGER);
+        if bytes.get(end) == Some(&b'.') && (digits(end + 1) > 0 || exponent(end + 1) > 0) {
+            count += digits(end + 1);
+            (end, datatype) = (end + 1 + digits(end + 1), xsd::DECIMAL);
+        }
+        if count == 0 {
+            return Err(self.unexpected("an object"));
+        }
+        if exponent(end) > 0 {
+            (end, datatype) = (end + exponent(end), xsd::DOUBLE);
+        }
+        self.position += end;
+        Ok((&self.text[self.position - end..self.position], datatype))
+    }
+}
+
+pub fn is_prefix(prefix: &str) -> bool {
+    prefix.chars().next().is_none_or(is_name_start) && !prefix.ends_with('.') && !prefix.contains(['%', '\\'])
+}
+
+/// Whether a local name or blank node label may start as this one does.
+pub fn starts_well(name: &str) -> bool {
+    name.chars().next().is_none_or(|first| is_name_start(first) || matches!(first, '0'..='9' | '_' | ':' | '%' | '\\'))
+}
+
+/// IRIs have only the `\u` and `\U` escapes.
+fn unescape(text: &str, offset: usize, is_string: bool) -> Result<Cow<'_, str>, Fault> {
+    if memchr::memchr(b'\\', text.as_bytes()).is_none() {
+        return Ok(text.into());
+    }
+    let mut plain = String::with_capacity(text.len());
+    let mut rest = text;
+    while let Some((before, escape)) = rest.split_once('\\') {
+        let code = |digits: usize| {
+            let hex = escape.get(1..=digits).filter(|hex| hex.bytes().all(|byte| byte.is_ascii_hexdigit()))?;
+            Some((char::from_u32(u32::from_str_radix(hex, 16).ok()?)?, digits + 1))
+        };
+        let decoded = match escape.bytes().next() {
+            Some(b'u') => code(4),
+            Some(b'U') => code(8),
+            Some(letter) if is_string => b"tbnrf\"'\\"
+                .iter()
+                .position(|known| *known == letter)
+                .map(|at| (char::from(b"\t\x08\n\r\x0C\"'\\"[at]), 1)),
+            _ => None,
+        };
+        let (character, length) = decoded.ok_or_else(|| {
+            Fault::new(
+                offset + text.len() - escape.len() - 1,
+                "this is not a valid escape; write a backslash as `\\\\`",
+            )
+        })?;
+        plain.push_str(before);
+        plain.push(character);
+        rest = &escape[length..];
+    }
+    Ok((plain + rest).into())
+}

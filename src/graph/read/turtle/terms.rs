@@ -1,0 +1,205 @@
+//! Turtle's tokens to term ids, under the prefixes and base in force.
+
+use super::scanner::{self, Scanner};
+use super::{Fault, limits};
+use crate::graph::term::{IRI, decode};
+use crate::graph::{GraphBuilder, TermId};
+use foldhash::fast::FixedState;
+use foldhash::{HashMap, HashMapExt};
+use oxiri::Iri;
+use oxrdf::vocab::xsd;
+use oxrdf::{LiteralRef, NamedNodeRef, TermRef};
+use std::hash::BuildHasher;
+
+const RECENT: usize = 1 << 11;
+
+pub struct Terms<'t, 'b> {
+    pub builder: &'b mut GraphBuilder,
+    base: Option<Iri<String>>,
+    prefixes: HashMap<&'t str, String>,
+    /// Prefixed names seen lately. Predicates and classes repeat, and need no expanding again.
+    recent: Vec<Option<(&'t str, TermId)>>,
+    key: String,
+}
+
+impl<'t, 'b> Terms<'t, 'b> {
+    pub fn new(builder: &'b mut GraphBuilder, base: Option<&str>) -> Result<Self, Fault> {
+        let base = base.map(|base| Iri::parse(base.to_owned())).transpose();
+        let base = base.map_err(|error| Fault::new(0, format!("the base IRI is invalid: {error}")))?;
+        Ok(Self { builder, base, prefixes: HashMap::new(), recent: vec![None; RECENT], key: String::new() })
+    }
+
+    pub fn declare_prefix(&mut self, scanner: &mut Scanner<'t>) -> Result<(), Fault> {
+        scanner.peek();
+        let start = scanner.position;
+        let Some(prefix) =
+            scanner.name().strip_suffix(':').filter(|prefix| scanner::is_prefix(prefix) && !prefix.contains(':'))
+        else {
+            scanner.position = start;
+            return Err(scanner.unexpected("a prefix such as `ex:`"));
+        };
+        let namespace = self.declared_iri(scanner)?.into_inner();
+        self.builder.prefixes.declare(prefix, &namespace);
+        if self.prefixes.insert(prefix, namespace).is_some_and(|old| old != self.prefixes[prefix]) {
+            self.recent.fill(None);
+        }
+        Ok(())
+    }
+
+    pub fn declare_base(&mut self, scanner: &mut Scanner<'t>) -> Result<(), Fault> {
+        self.base = Some(self.declared_iri(scanner)?);
+        Ok(())
+    }
+
+    fn declared_iri(&self, scanner: &mut Scanner<'t>) -> Result<Iri<String>, Fault> {
+        if scanner.peek() != Some(b'<') {
+            return Err(scanner.unexpected("an IRI in angle brackets"));
+        }
+        let start = scanner.position;
+        self.resolve(&scanner.iri_reference()?, start)
+    }
+
+    fn resolve(&self, reference: &str, offset: usize) -> Result<Iri<String>, Fault> {
+        match &self.base {
+            Some(base) if !has_scheme(reference) => base.resolve(reference),
+            _ => Iri::parse(reference.to_owned()),
+        }
+        .map_err(|error| invalid_iri(reference, offset, &error))
+    }
+
+    /// An object that is not in brackets.
+    #[inline]
+    pub fn value(&mut self, scanner: &mut Scanner<'t>) -> Result<TermId, Fault> {
+        match scanner.peek() {
+            Some(b'"' | b'\'') => self.literal(scanner),
+            Some(b'0'..=b'9' | b'+' | b'-' | b'.') => {
+                let start = scanner.position;
+                let (text, datatype) = scanner.number()?;
+                limits::check_literal(text, start)?;
+                Ok(self.builder.term(LiteralRef::new_typed_literal(text, datatype)))
+            }
+            Some(b't') if scanner.eat_bare("true") => {
+                Ok(self.builder.term(LiteralRef::new_typed_literal("true", xsd::BOOLEAN)))
+            }
+            Some(b'f') if scanner.eat_bare("false") => {
+                Ok(self.builder.term(LiteralRef::new_typed_literal("false", xsd::BOOLEAN)))
+            }
+            _ => self.node(scanner, "an object"),
+        }
+    }
+
+    fn literal(&mut self, scanner: &mut Scanner<'t>) -> Result<TermId, Fault> {
+        let start = scanner.position;
+        let text = scanner.string()?;
+        limits::check_literal(&text, start)?;
+        if scanner.eat(b'@') {
+            return Ok(self
+                .builder
+                .term(LiteralRef::new_language_tagged_literal_unchecked(&text, scanner.language()?)));
+        }
+        if !scanner.eat_word("^^") {
+            return Ok(self.builder.term(LiteralRef::new_simple_literal(&text)));
+        }
+        let datatype = self.iri(scanner, "a datatype")?;
+        self.key.clear();
+        if let TermRef::NamedNode(datatype) = decode(self.builder.dictionary.key(datatype)) {
+            self.key.push_str(datatype.as_str());
+        }
+        Ok(self.builder.term(LiteralRef::new_typed_literal(&text, NamedNodeRef::new_unchecked(&self.key))))
+    }
+
+    /// An IRI or a labelled blank node.
+    #[inline]
+    pub fn node(&mut self, scanner: &mut Scanner<'t>, expected: &str) -> Result<TermId, Fault> {
+        if scanner.peek() != Some(b'_') {
+            return self.iri(scanner, expected);
+        }
+        let start = scanner.position;
+        match scanner.name().strip_prefix("_:") {
+            Some(label) if !label.is_empty() && scanner::starts_well(label) && !label.contains([':', '%', '\\']) => {
+                Ok(self.builder.labelled(label))
+            }
+            _ => Err(Fault::new(start, "this is not a valid blank node label")),
+        }
+    }
+
+    #[inline]
+    pub fn iri(&mut self, scanner: &mut Scanner<'t>, expected: &str) -> Result<TermId, Fault> {
+        let is_bracketed = scanner.peek() == Some(b'<');
+        let start = scanner.position;
+        if is_bracketed {
+            return self.bracketed(&scanner.iri_reference()?, start);
+        }
+        let name = scanner.name();
+        let slot = FixedState::default().hash_one(name) as usize % RECENT;
+        if let Some((recent, id)) = self.recent[slot]
+            && recent == name
+        {
+            return Ok(id);
+        }
+        let Some((prefix, local)) = name.split_once(':').filter(|(prefix, _)| scanner::is_prefix(prefix)) else {
+            scanner.position = start;
+            return Err(scanner.unexpected(expected));
+        };
+        let id = self.prefixed(prefix, local, start)?;
+        self.recent[slot] = Some((name, id));
+        Ok(id)
+    }
+
+    fn bracketed(&mut self, reference: &str, offset: usize) -> Result<TermId, Fault> {
+        if !has_scheme(reference) {
+            let iri = self.resolve(reference, offset)?;
+            return Ok(self.builder.term(NamedNodeRef::new_unchecked(iri.as_str())));
+        }
+        self.key.clear();
+        self.key.push(IRI);
+        self.key.push_str(reference);
+        self.intern_iri(offset)
+    }
+
+    fn prefixed(&mut self, prefix: &str, local: &str, offset: usize) -> Result<TermId, Fault> {
+        let Some(namespace) = self.prefixes.get(prefix) else {
+            return Err(Fault::new(
+                offset,
+                format!("the prefix `{prefix}:` is not declared; add `@prefix {prefix}: <…> .` above"),
+            ));
+        };
+        self.key.clear();
+        self.key.push(IRI);
+        self.key.push_str(namespace);
+        let mut pieces = local.split('\\');
+        self.key.extend(pieces.next());
+        let mut is_valid = scanner::starts_well(local);
+        for piece in pieces {
+            is_valid &= piece.starts_with(|escaped| "_~.-!$&'()*+,;=/?#@%".contains(escaped));
+            self.key.push_str(piece);
+        }
+        if !is_valid {
+            return Err(Fault::new(
+                offset,
+                format!("`{local}` is not a valid local name; write the whole IRI in angle brackets"),
+            ));
+        }
+        self.intern_iri(offset)
+    }
+
+    /// An IRI is checked only the first time that it is seen.
+    fn intern_iri(&mut self, offset: usize) -> Result<TermId, Fault> {
+        let (id, is_new) = self.builder.dictionary.insert(&self.key);
+        if is_new {
+            let iri = &self.key[1..];
+            Iri::parse(iri).map_err(|error| invalid_iri(iri, offset, &error))?;
+        }
+        Ok(id)
+    }
+}
+
+fn has_scheme(reference: &str) -> bool {
+    let length = reference.bytes().take_while(|byte| byte.is_ascii_alphanumeric() || b"+-.".contains(byte)).count();
+    reference[length..].starts_with(':')
+}
+
+fn invalid_iri(iri: &str, offset: usize, error: &oxiri::IriParseError) -> Fault {
+    let shown: String = iri.chars().take(200).collect();
+    Fault::new(offset, format!("<{shown}> is not a valid IRI: {error}"))
+}

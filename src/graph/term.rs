@@ -1,0 +1,147 @@
+//! Terms as ids, and as the one string that a dictionary keeps for each.
+//!
+//! The first character of a key gives its kind: `<` an IRI, `_` a blank node, `"` a string,
+//! `@` and `^` a literal whose language or datatype runs up to a NUL, and a letter one of
+//! [`SHORT_DATATYPES`]. Stores keep keys on disk, so this encoding must not change.
+
+use oxrdf::vocab::xsd;
+use oxrdf::{BlankNodeRef, LiteralRef, NamedNodeRef, Term, TermRef};
+use std::borrow::Cow;
+
+/// A term's number in one dictionary.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct TermId(pub u32);
+
+impl TermId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+pub const IRI: char = '<';
+pub const BLANK: char = '_';
+pub const STRING: char = '"';
+const TAGGED: char = '@';
+const TYPED: char = '^';
+
+const SHORT_DATATYPES: [(char, NamedNodeRef<'static>); 6] = [
+    (STRING, xsd::STRING),
+    ('i', xsd::INTEGER),
+    ('d', xsd::DECIMAL),
+    ('e', xsd::DOUBLE),
+    ('b', xsd::BOOLEAN),
+    ('t', xsd::DATE_TIME),
+];
+
+/// A term in its dictionary encoding.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Key<'a>(pub Cow<'a, str>);
+
+impl Key<'_> {
+    pub fn of<'t>(term: impl Into<TermRef<'t>>) -> Key<'static> {
+        let mut key = String::new();
+        encode(term.into(), &mut key);
+        Key(key.into())
+    }
+
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+
+    pub fn term(&self) -> TermRef<'_> {
+        decode(&self.0)
+    }
+
+    pub fn to_term(&self) -> Term {
+        self.term().into_owned()
+    }
+
+    pub fn iri(&self) -> Option<&str> {
+        self.0.strip_prefix(IRI)
+    }
+
+    pub fn is_blank(&self) -> bool {
+        self.0.starts_with(BLANK)
+    }
+
+    pub fn is_literal(&self) -> bool {
+        !self.0.starts_with([IRI, BLANK])
+    }
+
+    pub fn literal(&self) -> Option<LiteralRef<'_>> {
+        match self.term() {
+            TermRef::Literal(literal) => Some(literal),
+            _ => None,
+        }
+    }
+
+    /// What SPARQL's `STR` gives: nothing for a blank node.
+    pub fn text(&self) -> Option<&str> {
+        self.iri().or_else(|| Some(self.literal()?.value()))
+    }
+}
+
+/// Appends the key of `term`.
+pub fn encode(term: TermRef<'_>, key: &mut String) {
+    match term {
+        TermRef::NamedNode(node) => {
+            key.push(IRI);
+            key.push_str(node.as_str());
+        }
+        TermRef::BlankNode(node) => {
+            key.push(BLANK);
+            key.push_str(node.as_str());
+        }
+        TermRef::Literal(literal) => {
+            let datatype = literal.datatype();
+            let short = SHORT_DATATYPES.iter().find(|(_, iri)| *iri == datatype);
+            match (literal.language(), short) {
+                (Some(language), _) => key.extend(["@", language, "\0"]),
+                (None, Some((code, _))) => key.push(*code),
+                (None, None) => key.extend(["^", datatype.as_str(), "\0"]),
+            }
+            key.push_str(literal.value());
+        }
+    }
+}
+
+pub fn decode(key: &str) -> TermRef<'_> {
+    let mut characters = key.chars();
+    let kind = characters.next().unwrap_or(STRING);
+    let rest = characters.as_str();
+    let split = || rest.split_once('\0').unwrap_or((rest, ""));
+    match kind {
+        IRI => NamedNodeRef::new_unchecked(rest).into(),
+        BLANK => BlankNodeRef::new_unchecked(rest).into(),
+        TAGGED => {
+            let (language, value) = split();
+            LiteralRef::new_language_tagged_literal_unchecked(value, language).into()
+        }
+        TYPED => {
+            let (datatype, value) = split();
+            LiteralRef::new_typed_literal(value, NamedNodeRef::new_unchecked(datatype)).into()
+        }
+        _ => match SHORT_DATATYPES.iter().find(|(code, _)| *code == kind) {
+            Some((_, datatype)) => LiteralRef::new_typed_literal(rest, *datatype).into(),
+            None => LiteralRef::new_simple_literal(rest).into(),
+        },
+    }
+}
+
+/// The form in which two keys of one term are equal: language tags ignore case.
+#[inline]
+pub fn identity(key: &str) -> Cow<'_, str> {
+    if key.starts_with(TAGGED)
+        && let Some((tag, value)) = key.split_once('\0')
+        && tag.bytes().any(|byte| byte.is_ascii_uppercase())
+    {
+        return format!("{}\0{value}", tag.to_ascii_lowercase()).into();
+    }
+    key.into()
+}
+
+/// The part of an IRI after its last `#`, `/` or `:`.
+pub fn local_name(iri: &str) -> &str {
+    let start = iri.rfind('#').or_else(|| iri.rfind(['/', ':']));
+    start.map_or(iri, |start| &iri[start + 1..])
+}

@@ -1,0 +1,166 @@
+//! What validation needs from a graph, wherever it is kept.
+
+use super::vocab::{rdf, rdfs, skos};
+use super::{Key, Location, TermId};
+use foldhash::{HashSet, HashSetExt};
+use oxrdf::TermRef;
+use std::borrow::Cow;
+
+/// A triple seen from one of its ends: the predicate, and the node at the other end.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Edge {
+    pub predicate: TermId,
+    pub node: TermId,
+}
+
+/// A set of triples over ids below 2³¹.
+///
+/// Edges come sorted and without repeats. An id that the graph never gave out has no edges.
+pub trait Triples: Sync {
+    fn id(&self, key: &str) -> Option<TermId>;
+    fn key(&self, id: TermId) -> Key<'_>;
+    fn outgoing(&self, subject: TermId) -> Cow<'_, [Edge]>;
+    fn incoming(&self, object: TermId) -> Cow<'_, [Edge]>;
+    fn objects(&self, subject: TermId, predicate: TermId) -> Cow<'_, [Edge]>;
+    fn subjects(&self, predicate: TermId, object: TermId) -> Cow<'_, [Edge]>;
+    /// The subject and object of each triple with this predicate.
+    fn pairs(&self, predicate: TermId) -> Cow<'_, [(TermId, TermId)]>;
+    fn all(&self) -> Box<dyn Iterator<Item = [TermId; 3]> + '_>;
+
+    fn contains(&self, [subject, predicate, node]: [TermId; 3]) -> bool {
+        let objects = self.objects(subject, predicate);
+        objects.binary_search(&Edge { predicate, node }).is_ok()
+    }
+
+    /// Where the triple was written, if the graph remembers.
+    fn locate(&self, _triple: [TermId; 3]) -> Option<Location> {
+        None
+    }
+
+    /// Where a value was left out, such as an empty cell.
+    fn locate_gap(&self, _subject: TermId, _predicate: TermId) -> Option<Location> {
+        None
+    }
+
+    /// Whether only the background, and not the data proper, speaks of the node.
+    fn is_background(&self, _node: TermId) -> bool {
+        false
+    }
+}
+
+/// Look-ups by vocabulary term, for code that reads shapes and ontologies.
+impl dyn Triples + '_ {
+    pub fn find<'t>(&self, term: impl Into<TermRef<'t>>) -> Option<TermId> {
+        self.id(Key::of(term).as_str())
+    }
+
+    pub fn values<'t>(&self, subject: TermId, predicate: impl Into<TermRef<'t>>) -> Vec<TermId> {
+        let predicate = self.find(predicate);
+        predicate.map_or_else(Vec::new, |predicate| nodes(&self.objects(subject, predicate)))
+    }
+
+    pub fn value<'t>(&self, subject: TermId, predicate: impl Into<TermRef<'t>>) -> Option<TermId> {
+        Some(self.objects(subject, self.find(predicate)?).first()?.node)
+    }
+
+    pub fn text<'t>(&self, subject: TermId, predicate: impl Into<TermRef<'t>>) -> Option<String> {
+        Some(self.key(self.value(subject, predicate)?).text()?.to_owned())
+    }
+
+    pub fn is_true<'t>(&self, subject: TermId, predicate: impl Into<TermRef<'t>>) -> bool {
+        self.text(subject, predicate).is_some_and(|text| text == "true")
+    }
+
+    pub fn holders<'t>(&self, predicate: impl Into<TermRef<'t>>, object: TermId) -> Vec<TermId> {
+        let predicate = self.find(predicate);
+        predicate.map_or_else(Vec::new, |predicate| nodes(&self.subjects(predicate, object)))
+    }
+
+    pub fn statements<'t>(&self, predicate: impl Into<TermRef<'t>>) -> Cow<'_, [(TermId, TermId)]> {
+        self.find(predicate).map_or_else(Cow::default, |predicate| self.pairs(predicate))
+    }
+
+    /// `skos:prefLabel` or `rdfs:label`, in the language if there is one, else in English or none, else in any.
+    pub fn label(&self, node: TermId, language: &str) -> Option<String> {
+        let labels = [skos::PREF_LABEL, rdfs::LABEL].into_iter().flat_map(|predicate| self.values(node, predicate));
+        let labels = labels.map(|label| self.key(label));
+        let best =
+            labels.min_by_key(|label| language_rank(label.literal().and_then(|label| label.language()), language))?;
+        Some(best.literal()?.value().to_owned())
+    }
+
+    /// The class and all below it along `rdfs:subClassOf`.
+    pub fn subclasses(&self, class: TermId) -> Vec<TermId> {
+        let mut found = vec![class];
+        let Some(subclass_of) = self.find(rdfs::SUB_CLASS_OF) else {
+            return found;
+        };
+        let mut seen = HashSet::new();
+        seen.insert(class);
+        let mut next = 0;
+        while let Some(&class) = found.get(next) {
+            let below = self.subjects(subclass_of, class);
+            found.extend(below.iter().map(|edge| edge.node).filter(|node| seen.insert(*node)));
+            next += 1;
+        }
+        found
+    }
+
+    /// The class's SHACL instances, sorted.
+    pub fn instances(&self, class: TermId) -> Vec<TermId> {
+        let mut instances = Vec::new();
+        if let Some(type_) = self.find(rdf::TYPE) {
+            for class in self.subclasses(class) {
+                instances.extend(self.subjects(type_, class).iter().map(|edge| edge.node));
+            }
+        }
+        instances.sort();
+        instances.dedup();
+        instances
+    }
+
+    pub fn instances_of<'t>(&self, class: impl Into<TermRef<'t>>) -> Vec<TermId> {
+        self.find(class).map_or_else(Vec::new, |class| self.instances(class))
+    }
+
+    /// The members of an RDF list, or nothing if it forks, loops or breaks off.
+    pub fn list(&self, mut node: TermId) -> Option<Vec<TermId>> {
+        let nil = self.find(rdf::NIL)?;
+        let mut members = Vec::new();
+        let mut seen = HashSet::new();
+        while node != nil {
+            let (first, rest) = (self.values(node, rdf::FIRST), self.values(node, rdf::REST));
+            let (&[first], &[rest], true) = (&first[..], &rest[..], seen.insert(node)) else {
+                return None;
+            };
+            members.push(first);
+            node = rest;
+        }
+        Some(members)
+    }
+
+    /// Where a node is described: at its type, else at another of its triples, else where it is used.
+    pub fn locate_node(&self, node: TermId) -> Option<Location> {
+        let typed = self.find(rdf::TYPE).map(|type_| self.objects(node, type_));
+        let own = |edges: &[Edge]| {
+            let edge = edges.first()?;
+            self.locate([node, edge.predicate, edge.node])
+        };
+        typed.and_then(|edges| own(&edges)).or_else(|| own(&self.outgoing(node))).or_else(|| {
+            let edge = *self.incoming(node).first()?;
+            self.locate([edge.node, edge.predicate, node])
+        })
+    }
+}
+
+/// Lower is better for a reader of `language`.
+pub fn language_rank(tag: Option<&str>, language: &str) -> u8 {
+    let is = |language: &str| {
+        tag.is_some_and(|tag| tag.split('-').next().is_some_and(|tag| tag.eq_ignore_ascii_case(language)))
+    };
+    [is(language), tag.is_none(), is("en")].iter().take_while(|fits| !**fits).count() as u8
+}
+
+fn nodes(edges: &[Edge]) -> Vec<TermId> {
+    edges.iter().map(|edge| edge.node).collect()
+}

@@ -1,0 +1,201 @@
+//! Which literals are well-formed, and how their values compare.
+//!
+//! Numbers are checked here because `oxsdatatypes` holds them in fixed widths and takes spellings
+//! that XML Schema does not.
+
+use oxrdf::vocab::rdf;
+use oxrdf::{LiteralRef, NamedNodeRef};
+use oxsdatatypes::{
+    Date, DateTime, DayTimeDuration, Duration, GDay, GMonth, GMonthDay, GYear, GYearMonth, Time, YearMonthDuration,
+};
+use std::cmp::Ordering;
+use std::str::FromStr;
+
+pub const NAMESPACE: &str = "http://www.w3.org/2001/XMLSchema#";
+
+/// A literal of a datatype that we do not know is well-formed.
+pub fn is_well_formed(literal: LiteralRef<'_>) -> bool {
+    let text = literal.value();
+    let Some(datatype) = literal.datatype().as_str().strip_prefix(NAMESPACE) else {
+        return literal.datatype() != rdf::LANG_STRING || literal.language().is_some();
+    };
+    match datatype {
+        "hexBinary" => text.len().is_multiple_of(2) && text.bytes().all(|byte| byte.is_ascii_hexdigit()),
+        "normalizedString" => !text.contains(['\t', '\n', '\r']),
+        "token" => {
+            text.is_empty() || text.split(' ').all(|word| !word.is_empty() && !word.contains(['\t', '\n', '\r']))
+        }
+        "language" => text.split('-').enumerate().all(|(at, part)| {
+            (1..=8).contains(&part.len())
+                && part.bytes().all(|byte| byte.is_ascii_alphabetic() || at > 0 && byte.is_ascii_digit())
+        }),
+        _ => !matches!(Value::of(literal), Value::IllFormed),
+    }
+}
+
+/// Whether the literal is a well-formed `xsd:integer`, or of a type derived from it.
+pub fn is_integer(literal: LiteralRef<'_>) -> bool {
+    let range = literal.datatype().as_str().strip_prefix(NAMESPACE).and_then(integer_range);
+    range.is_some_and(|range| integer(literal.value(), range).is_some())
+}
+
+pub fn is_integer_type(datatype: NamedNodeRef<'_>) -> bool {
+    datatype.as_str().strip_prefix(NAMESPACE).and_then(integer_range).is_some()
+}
+
+/// The order of SPARQL's `<`; nothing where that is an error.
+pub fn compare(left: LiteralRef<'_>, right: LiteralRef<'_>) -> Option<Ordering> {
+    use Value::{Boolean, Double, Exact, Float, Text};
+    match (Value::of(left), Value::of(right)) {
+        (Exact(left), Exact(right)) => Some(left.cmp(&right)),
+        (Text(left), Text(right)) => Some(left.cmp(right)),
+        (Boolean(left), Boolean(right)) => Some(left.cmp(&right)),
+        (left @ Double(_), right) | (left, right @ Double(_)) => left.double()?.partial_cmp(&right.double()?),
+        (left @ Float(_), right) | (left, right @ Float(_)) => {
+            (left.double()? as f32).partial_cmp(&(right.double()? as f32))
+        }
+        (Value::DateTime(left), Value::DateTime(right)) => left.partial_cmp(&right),
+        (Value::Date(left), Value::Date(right)) => left.partial_cmp(&right),
+        (Value::Time(left), Value::Time(right)) => left.partial_cmp(&right),
+        (Value::Duration(left), Value::Duration(right)) => left.partial_cmp(&right),
+        (Value::Year(left), Value::Year(right)) => left.partial_cmp(&right),
+        (Value::YearMonth(left), Value::YearMonth(right)) => left.partial_cmp(&right),
+        _ => None,
+    }
+}
+
+enum Value<'a> {
+    Text(&'a str),
+    Boolean(bool),
+    Exact(Decimal<'a>),
+    Float(f32),
+    Double(f64),
+    DateTime(DateTime),
+    Date(Date),
+    Time(Time),
+    Duration(Duration),
+    Year(GYear),
+    YearMonth(GYearMonth),
+    Unordered,
+    IllFormed,
+}
+
+impl<'a> Value<'a> {
+    fn of(literal: LiteralRef<'a>) -> Self {
+        match literal.datatype().as_str().strip_prefix(NAMESPACE) {
+            Some(datatype) => Self::parse(datatype, literal.value()).unwrap_or(Self::IllFormed),
+            None => Self::Unordered,
+        }
+    }
+
+    fn parse(datatype: &str, text: &'a str) -> Option<Self> {
+        Some(match datatype {
+            "string" => Self::Text(text),
+            "decimal" => Self::Exact(Decimal::parse(text)?),
+            "boolean" => match text {
+                "true" | "1" => Self::Boolean(true),
+                "false" | "0" => Self::Boolean(false),
+                _ => return None,
+            },
+            "double" => Self::Double(floating(text)?),
+            "float" => Self::Float(floating(text)?),
+            "dateTime" => Self::DateTime(temporal(text)?),
+            "dateTimeStamp" => {
+                Self::DateTime(temporal(text).filter(|time: &DateTime| time.timezone_offset().is_some())?)
+            }
+            "date" => Self::Date(temporal(text)?),
+            "time" => Self::Time(temporal(text)?),
+            "duration" => Self::Duration(temporal(text)?),
+            "dayTimeDuration" => Self::Duration(temporal::<DayTimeDuration>(text)?.into()),
+            "yearMonthDuration" => Self::Duration(temporal::<YearMonthDuration>(text)?.into()),
+            "gYear" => Self::Year(temporal(text)?),
+            "gYearMonth" => Self::YearMonth(temporal(text)?),
+            "gMonth" => temporal::<GMonth>(text).map(|_| Self::Unordered)?,
+            "gMonthDay" => temporal::<GMonthDay>(text).map(|_| Self::Unordered)?,
+            "gDay" => temporal::<GDay>(text).map(|_| Self::Unordered)?,
+            _ => match integer_range(datatype) {
+                Some(range) => Self::Exact(integer(text, range)?),
+                None => Self::Unordered,
+            },
+        })
+    }
+
+    fn double(&self) -> Option<f64> {
+        match self {
+            Self::Exact(decimal) => decimal.text.parse().ok(),
+            Self::Float(value) => Some(f64::from(*value)),
+            Self::Double(value) => Some(*value),
+            _ => None,
+        }
+    }
+}
+
+/// Seconds may have any number of decimals; `oxsdatatypes` reads 18.
+fn temporal<T: FromStr>(text: &str) -> Option<T> {
+    text.parse().ok().or_else(|| {
+        let (whole, rest) = text.split_once('.')?;
+        let digits = rest.bytes().take_while(u8::is_ascii_digit).count();
+        format!("{whole}.{}{}", &rest[..digits.min(18)], &rest[digits..]).parse().ok()
+    })
+}
+
+fn floating<T: FromStr>(text: &str) -> Option<T> {
+    let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+    let is_number = Decimal::parse(mantissa).is_some() && integer(exponent, (None, None)).is_some();
+    (is_number || matches!(text, "INF" | "+INF" | "-INF" | "NaN")).then(|| text.parse().ok())?
+}
+
+type Bounds = (Option<&'static str>, Option<&'static str>);
+
+fn integer_range(datatype: &str) -> Option<Bounds> {
+    Some(match datatype {
+        "integer" => (None, None),
+        "nonNegativeInteger" => (Some("0"), None),
+        "positiveInteger" => (Some("1"), None),
+        "nonPositiveInteger" => (None, Some("0")),
+        "negativeInteger" => (None, Some("-1")),
+        "long" => (Some("-9223372036854775808"), Some("9223372036854775807")),
+        "int" => (Some("-2147483648"), Some("2147483647")),
+        "short" => (Some("-32768"), Some("32767")),
+        "byte" => (Some("-128"), Some("127")),
+        "unsignedLong" => (Some("0"), Some("18446744073709551615")),
+        "unsignedInt" => (Some("0"), Some("4294967295")),
+        "unsignedShort" => (Some("0"), Some("65535")),
+        "unsignedByte" => (Some("0"), Some("255")),
+        _ => return None,
+    })
+}
+
+fn integer(text: &str, (least, most): Bounds) -> Option<Decimal<'_>> {
+    let value = Decimal::parse(text).filter(|_| !text.contains('.'))?;
+    let is_past =
+        |bound: Option<&str>, side| bound.and_then(Decimal::parse).is_some_and(|bound| value.cmp(&bound) == side);
+    (!is_past(least, Ordering::Less) && !is_past(most, Ordering::Greater)).then_some(value)
+}
+
+/// A decimal of any size, as digits without leading or trailing zeros.
+struct Decimal<'a> {
+    text: &'a str,
+    is_negative: bool,
+    whole: &'a str,
+    fraction: &'a str,
+}
+
+impl<'a> Decimal<'a> {
+    fn parse(text: &'a str) -> Option<Self> {
+        let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text);
+        let (whole, fraction) = unsigned.split_at(unsigned.bytes().take_while(u8::is_ascii_digit).count());
+        let fraction = if fraction.is_empty() { fraction } else { fraction.strip_prefix('.')? };
+        if whole.len() + fraction.len() == 0 || !fraction.bytes().all(|byte| byte.is_ascii_digit()) {
+            return None;
+        }
+        let (whole, fraction) = (whole.trim_start_matches('0'), fraction.trim_end_matches('0'));
+        let is_negative = text.starts_with('-') && whole.len() + fraction.len() > 0;
+        Some(Self { text, is_negative, whole, fraction })
+    }
+
+    fn cmp(&self, other: &Decimal<'_>) -> Ordering {
+        let size = (self.whole.len(), self.whole, self.fraction).cmp(&(other.whole.len(), other.whole, other.fraction));
+        other.is_negative.cmp(&self.is_negative).then(if self.is_negative { size.reverse() } else { size })
+    }
+}

@@ -1,0 +1,97 @@
+//! The background against which data is checked: our ontologies and the user's reference data.
+
+use super::imports::{self, Unresolved};
+use crate::builtin::{self, STAND_INS};
+use crate::graph::path::Path;
+use crate::graph::read::{Input, ReadError};
+use crate::graph::vocab::{owl, plcs, rdfs};
+use crate::graph::{Graph, GraphBuilder, Prefixes, TermId, Triples};
+use oxrdf::Triple;
+
+pub struct Library {
+    pub graph: Graph,
+    pub unresolved: Vec<Unresolved>,
+    /// Files that were not given, but that a catalogue led to.
+    pub found: Vec<Input>,
+    builder: GraphBuilder,
+    /// Terms below this are shipped; from the second on they only come from users' shapes.
+    bounds: (usize, usize),
+}
+
+impl Library {
+    /// `derived` is what the user's shapes say about their own templates.
+    pub fn load(is_builtin: bool, inputs: &[Input], derived: &[Triple]) -> Result<Self, ReadError> {
+        let mut builder = GraphBuilder::default();
+        if is_builtin {
+            builtin::ONTOLOGIES.read("", &mut builder)?;
+        }
+        let shipped = builder.dictionary.len();
+        // The user's own prefixes are the ones that they know.
+        builder.prefixes = Prefixes::default();
+        let imports::Loaded { unresolved, found } = imports::read(inputs, &mut builder)?;
+        let bounds = (shipped, builder.dictionary.len());
+        builder.extend(derived);
+        builder.close_background();
+        Ok(Self { graph: builder.clone().build(), unresolved, found, builder, bounds })
+    }
+
+    /// A builder that holds the library, for data to be read into.
+    pub fn builder(&self) -> GraphBuilder {
+        let mut builder = self.builder.clone();
+        builder.prefixes = Prefixes::default();
+        builder
+    }
+
+    pub fn is_shipped(&self, term: TermId) -> bool {
+        term.index() < self.bounds.0
+    }
+
+    /// Whether the library describes the IRI, or binds something to it.
+    pub fn defines(&self, term: TermId) -> bool {
+        let is_bound = || self.equivalents(term).len() > 1;
+        term.index() < self.bounds.1
+            && self.graph.key(term).iri().is_some()
+            && (!self.graph.outgoing(term).is_empty() || is_bound())
+    }
+
+    /// The term and all that are equivalent to it or the same as it.
+    pub fn equivalents(&self, term: TermId) -> Vec<TermId> {
+        equivalence(&self.graph).reach(&self.graph, term)
+    }
+
+    pub fn is_stand_in(&self, term: TermId) -> bool {
+        self.is_shipped(term) && self.graph.key(term).iri().is_some_and(|iri| iri.starts_with(STAND_INS))
+    }
+
+    /// The user's term that a stand-in is bound to; of several, one that is not deprecated, then the least IRI.
+    pub fn binding(&self, stand_in: TermId) -> Option<TermId> {
+        let real = self
+            .equivalents(stand_in)
+            .into_iter()
+            .filter(|term| !self.is_stand_in(*term) && self.graph.key(*term).iri().is_some());
+        real.min_by_key(|term| (self.graph.is_true(*term, owl::DEPRECATED), self.graph.key(*term)))
+    }
+
+    /// The stand-in classes and individuals that no term of the user's is bound to.
+    pub fn unbound(&self) -> Vec<TermId> {
+        let is_term = |term: &TermId| self.is_stand_in(*term) && self.graph.value(*term, plcs::MEMBER).is_none();
+        (0..self.bounds.0 as u32).map(TermId).filter(is_term).filter(|term| self.binding(*term).is_none()).collect()
+    }
+}
+
+/// Any number of steps along `owl:equivalentClass` and `owl:sameAs`, both ways.
+pub fn equivalence(graph: &dyn Triples) -> Path {
+    let predicates = [owl::EQUIVALENT_CLASS, owl::SAME_AS].into_iter().filter_map(|predicate| graph.find(predicate));
+    let steps = predicates.flat_map(|predicate| [Path::Forward(predicate), Path::Backward(predicate)]);
+    Path::ZeroOrMore(Box::new(Path::Alternative(steps.collect())))
+}
+
+/// From a class to itself and all below it or equivalent to it.
+pub fn downward(graph: &dyn Triples) -> Path {
+    let below = graph.find(rdfs::SUB_CLASS_OF).map(Path::Backward);
+    let equal = graph
+        .find(owl::EQUIVALENT_CLASS)
+        .into_iter()
+        .flat_map(|predicate| [Path::Forward(predicate), Path::Backward(predicate)]);
+    Path::ZeroOrMore(Box::new(Path::Alternative(below.into_iter().chain(equal).collect())))
+}

@@ -1,0 +1,10 @@
+//! The reference-data library: loading it, looking terms up in it, and guarding it against the data.
+
+pub mod imports;
+mod library;
+mod redefined;
+mod terms;
+
+pub use library::{Library, downward};
+pub use redefined::redefinitions;
+pub use terms::{Kind, Terms, is_absolute};

@@ -1,0 +1,136 @@
+//! Finds a library's classes and individuals by what people call them.
+
+use super::Library;
+use crate::graph::term::local_name;
+use crate::graph::vocab::{owl, plcs, rdf, rdfs, skos};
+use crate::graph::{Prefixes, TermId, Triples, nearest};
+use foldhash::{HashMap, HashSet};
+use oxrdf::NamedNodeRef;
+use unicode_normalization::UnicodeNormalization;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Kind {
+    Class,
+    Individual,
+}
+
+impl Kind {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Class => "class",
+            Self::Individual => "individual",
+        }
+    }
+
+    /// The reference-data terms that the graph declares, as `rdl-unknown-term` counts them. Templates are not among them.
+    pub fn declared(graph: &dyn Triples) -> Vec<(TermId, Self)> {
+        let subjects = |predicate| graph.statements(predicate).iter().map(|pair| pair.0).collect::<Vec<_>>();
+        let ends = |predicate| graph.statements(predicate).iter().flat_map(|pair| [pair.0, pair.1]).collect::<Vec<_>>();
+        let typed =
+            |class: NamedNodeRef<'_>| graph.find(class).map_or_else(Vec::new, |class| graph.holders(rdf::TYPE, class));
+        let templates: HashSet<_> =
+            graph.find(plcs::INSTANCE).map(|root| graph.subclasses(root)).into_iter().flatten().collect();
+        let mut classes =
+            [typed(owl::CLASS), typed(rdfs::CLASS), subjects(rdfs::SUB_CLASS_OF), ends(owl::EQUIVALENT_CLASS)].concat();
+        classes.retain(|class| !templates.contains(class));
+        let members =
+            classes.iter().filter(|class| !is_w3c(graph, **class)).flat_map(|class| graph.holders(rdf::TYPE, *class));
+        let individuals: Vec<_> = members.chain(typed(owl::NAMED_INDIVIDUAL)).chain(ends(owl::SAME_AS)).collect();
+        let classes = classes.into_iter().map(|term| (term, Self::Class));
+        let mut terms: Vec<_> = classes.chain(individuals.into_iter().map(|term| (term, Self::Individual))).collect();
+        terms.retain(|(term, _)| graph.key(*term).iri().is_some() && !is_w3c(graph, *term));
+        terms.sort_unstable();
+        terms.dedup();
+        terms
+    }
+}
+
+pub fn is_w3c(graph: &dyn Triples, term: TermId) -> bool {
+    graph.key(term).iri().is_some_and(|iri| iri.starts_with("http://www.w3.org/"))
+}
+
+#[derive(Clone, Debug, thiserror::Error)]
+pub enum LookupError {
+    #[error("no {kind} in the library is called {name:?}{}", suggestion.as_ref().map(|name| format!("; did you mean {name:?}?")).unwrap_or_default())]
+    Unknown { name: String, kind: &'static str, suggestion: Option<String> },
+    #[error("{name:?} is ambiguous: it names {}; give the IRI, or bind the terms to each other", candidates.join(" and "))]
+    Ambiguous { name: String, candidates: Vec<String> },
+}
+
+/// An index of local names and labels.
+pub struct Terms<'a> {
+    graph: &'a dyn Triples,
+    prefixes: Prefixes,
+    /// By the name in lower case: each term, its kind, the name as written, and whether that is only an alternative label.
+    names: HashMap<String, Vec<(TermId, Kind, String, bool)>>,
+}
+
+impl<'a> Terms<'a> {
+    pub fn of_library(library: &'a Library) -> Self {
+        let mut prefixes = crate::builtin::prefixes();
+        prefixes.extend(library.graph.prefixes().iter());
+        Self::new(&library.graph, prefixes)
+    }
+
+    pub fn new(graph: &'a dyn Triples, prefixes: Prefixes) -> Self {
+        let mut names: HashMap<_, Vec<_>> = HashMap::default();
+        for (term, kind) in Kind::declared(graph) {
+            let mut add = |name: &str, is_alternative| {
+                let name: String = name.trim().nfc().collect();
+                names.entry(name.to_lowercase()).or_default().push((term, kind, name, is_alternative));
+            };
+            add(local_name(graph.key(term).iri().unwrap_or_default()), false);
+            for predicate in [skos::PREF_LABEL, rdfs::LABEL, skos::ALT_LABEL] {
+                for label in graph.values(term, predicate) {
+                    add(graph.key(label).text().unwrap_or_default(), predicate == skos::ALT_LABEL);
+                }
+            }
+        }
+        Self { graph, prefixes, names }
+    }
+
+    /// The IRI that an IRI, a prefixed name, a local name or a label gives. Terms that are bound to each other count as one.
+    pub fn resolve(&self, name: &str, kind: Option<Kind>) -> Result<String, LookupError> {
+        let name: String = name.trim().nfc().collect();
+        let bare = name.strip_prefix('<').and_then(|rest| rest.strip_suffix('>')).unwrap_or(&name);
+        let iri = if is_absolute(bare) { Some(bare.to_owned()) } else { self.prefixes.expand(bare) };
+        if let Some(iri) = iri.filter(|iri| NamedNodeRef::new(iri).is_ok()) {
+            return Ok(iri);
+        }
+        let is_wanted = |entry: &&(TermId, Kind, String, bool)| kind.is_none_or(|kind| kind == entry.1);
+        let mut entries: Vec<_> =
+            self.names.get(&name.to_lowercase()).into_iter().flatten().filter(is_wanted).collect();
+        // A symbol's case matters: mm is not Mm.
+        entries.retain(|entry| !entry.3 || entry.2 == name);
+        let rank = |entry: &&(TermId, Kind, String, bool)| (entry.3, entry.2 != name);
+        let best = entries.iter().map(rank).min();
+        let mut terms: Vec<_> = entries.iter().filter(|entry| Some(rank(entry)) == best).map(|entry| entry.0).collect();
+        terms.sort_by_key(|term| self.graph.key(*term));
+        terms.dedup();
+        let Some(&first) = terms.first() else {
+            let mut known: Vec<_> = self.names.values().flatten().filter(is_wanted).map(|entry| &entry.2).collect();
+            known.sort();
+            return Err(LookupError::Unknown {
+                suggestion: nearest(&name, known).cloned(),
+                name,
+                kind: kind.map_or("term", Kind::name),
+            });
+        };
+        let same = super::library::equivalence(self.graph).reach(self.graph, first);
+        if terms.iter().any(|term| !same.contains(term)) {
+            let candidates = terms.iter().map(|term| self.prefixes.term(self.graph.key(*term).term())).collect();
+            return Err(LookupError::Ambiguous { name, candidates });
+        }
+        Ok(self.graph.key(first).iri().unwrap_or_default().to_owned())
+    }
+}
+
+/// An id such as `A:1` has the form of an IRI too, so only these count as meant to be one.
+pub fn is_absolute(text: &str) -> bool {
+    text.split_once(':').is_some_and(|(scheme, rest)| {
+        let is_scheme = scheme.starts_with(|first: char| first.is_ascii_alphabetic())
+            && scheme.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"+-.".contains(&byte));
+        is_scheme && rest.starts_with("//")
+            || ["urn", "tag", "mailto", "file"].contains(&scheme.to_ascii_lowercase().as_str())
+    })
+}

@@ -1,0 +1,82 @@
+//! One renderer for each format.
+
+pub mod html;
+mod json;
+mod rdf;
+mod sarif;
+pub mod text;
+
+pub use text::TextStyle;
+
+use super::{Finding, Report};
+use crate::graph::read::Syntax;
+use std::io::{self, Write};
+
+/// A format for a [`Report`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[value(rename_all = "lower")]
+#[non_exhaustive]
+pub enum Format {
+    /// For people, with the source lines
+    Text,
+    /// For programs
+    Json,
+    /// The W3C validation report, in Turtle
+    Turtle,
+    /// The W3C validation report, in N-Triples
+    NTriples,
+    /// SARIF 2.1.0, for code scanning in CI
+    Sarif,
+    /// One self-contained page
+    Html,
+}
+
+pub fn render(report: &Report, format: Format, style: &TextStyle, out: &mut dyn Write) -> io::Result<()> {
+    let mut out = io::BufWriter::new(out);
+    match format {
+        Format::Text => text::write(report, style, &mut out),
+        Format::Json => json::write(report, &mut out),
+        Format::Turtle => rdf::write(report, Syntax::Turtle, &mut out),
+        Format::NTriples => rdf::write(report, Syntax::NTriples, &mut out),
+        Format::Sarif => sarif::write(report, &mut out),
+        Format::Html => out.write_all(html::page(report).0.as_bytes()),
+    }?;
+    out.flush()
+}
+
+/// The focus node, and for a blank one how to reach it.
+fn focus(report: &Report, finding: &Finding) -> String {
+    let name = report.prefixes.term(finding.focus.as_ref());
+    route(report, finding).map_or_else(|| name.clone(), |route| format!("{name}, reached by {route}"))
+}
+
+fn route(report: &Report, finding: &Finding) -> Option<String> {
+    let (named, steps) = finding.route.as_ref()?;
+    let names: Vec<_> = std::iter::once(named).chain(steps).map(|iri| report.prefixes.iri(iri.as_str())).collect();
+    Some(names.join(" → "))
+}
+
+fn help<'r>(report: &'r Report, finding: &Finding) -> Option<&'r str> {
+    report.rules.get(finding.rule())?.help.as_deref()
+}
+
+/// Keeps text from the data from steering a terminal, or from reordering what is shown.
+pub fn printable(text: &str) -> String {
+    let mut safe = String::with_capacity(text.len());
+    for character in text.chars() {
+        match character {
+            '\t' => safe.push(' '),
+            '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}' | '\u{2028}' | '\u{2029}' => {
+                safe.extend(character.escape_unicode())
+            }
+            _ if character.is_control() => safe.extend(character.escape_default()),
+            _ => safe.push(character),
+        }
+    }
+    safe
+}
+
+/// As [`printable`], for text of several lines.
+pub fn printable_lines(text: &str) -> String {
+    text.lines().map(|line| printable(line) + "\n").collect()
+}

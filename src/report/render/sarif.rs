@@ -1,0 +1,87 @@
+//! SARIF 2.1.0, which code scanning in CI shows beside the lines.
+
+use crate::graph::Location;
+use crate::graph::read::path_reference;
+use crate::report::baseline::Entry;
+use crate::report::{Finding, Report, Severity};
+use serde_json::{Value, json};
+use std::io::{self, Write};
+
+pub fn write(report: &Report, out: &mut impl Write) -> io::Result<()> {
+    let mut names: Vec<_> = report.findings.iter().map(Finding::rule).collect();
+    names.sort_unstable();
+    names.dedup();
+    let warnings = report.notices.iter().map(|notice| ("warning", notice.to_string()));
+    let notifications = warnings.chain(report.caveats().into_iter().map(|caveat| ("note", caveat)));
+    let log = json!({
+        "$schema": "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json",
+        "version": "2.1.0",
+        "runs": [{
+            "tool": { "driver": {
+                "name": "plcs",
+                "version": env!("CARGO_PKG_VERSION"),
+                "rules": names.iter().map(|name| rule(report, name)).collect::<Value>(),
+            }},
+            "invocations": [{
+                "executionSuccessful": true,
+                "toolExecutionNotifications": notifications.map(|(level, text)| json!({ "level": level, "message": message(&text) })).collect::<Value>(),
+            }],
+            "columnKind": "unicodeCodePoints",
+            "results": report.findings.iter().map(|finding| result(report, finding, &names)).collect::<Value>(),
+        }],
+    });
+    serde_json::to_writer_pretty(&mut *out, &log)?;
+    writeln!(out)
+}
+
+fn level(severity: Severity) -> &'static str {
+    match severity {
+        Severity::Violation => "error",
+        Severity::Warning => "warning",
+        Severity::Info => "note",
+    }
+}
+
+/// SARIF reads `[text](target)` in a message as a link.
+fn message(text: &str) -> Value {
+    json!({ "text": if text.contains("](") { text.replace('\\', "\\\\").replace('[', "\\[").replace(']', "\\]") } else { text.to_owned() } })
+}
+
+fn rule(report: &Report, name: &str) -> Value {
+    let rule = report.rules.get(name);
+    let summary = rule.map(|rule| rule.summary.as_str()).filter(|summary| !summary.is_empty()).unwrap_or(name);
+    let advice = rule.into_iter().flat_map(|rule| rule.help.iter().chain(&rule.note)).map(String::as_str);
+    json!({
+        "id": name,
+        "shortDescription": { "text": summary },
+        "help": { "text": std::iter::once(summary).chain(advice).collect::<Vec<_>>().join(" ") },
+        "defaultConfiguration": { "level": level(rule.map_or(Severity::Violation, |rule| rule.severity)) },
+    })
+}
+
+fn result(report: &Report, finding: &Finding, rules: &[&str]) -> Value {
+    let mut location = json!({ "logicalLocations": [{ "fullyQualifiedName": finding.focus() }] });
+    if let Some(place) = finding.location() {
+        location["physicalLocation"] = physical(place);
+    }
+    let cell = finding.location().filter(|place| place.cell.is_some()).map(ToString::to_string);
+    let causes = finding.details.iter().map(|detail| format!("because {}", detail.message));
+    let parts = [finding.message.clone(), format!("focus: {}", super::focus(report, finding))];
+    let parts: Vec<_> = parts.into_iter().chain(cell).chain(causes).chain(finding.suggestion.clone()).collect();
+    json!({
+        "ruleId": finding.rule(),
+        "ruleIndex": rules.binary_search(&finding.rule()).unwrap_or_default(),
+        "level": level(finding.severity),
+        "message": message(&parts.join("; ")),
+        "locations": [location],
+        "partialFingerprints": { "plcs/v1": Entry::of(finding).fingerprint() },
+    })
+}
+
+fn physical(place: &Location) -> Value {
+    let length = place.excerpt[place.span.clone()].chars().count() as u32;
+    json!({
+        "artifactLocation": { "uri": path_reference(place.file.as_ref()) },
+        "region": { "startLine": place.line, "startColumn": place.column, "endColumn": place.column + length },
+    })
+}

@@ -1,0 +1,131 @@
+//! The rules' names and explanations, read from `shapes/rules/` and from users' shapes.
+
+use super::Severity;
+use super::finding::{Check, PathTerm};
+use crate::builtin;
+use crate::graph::read::ReadError;
+use crate::graph::term::local_name;
+use crate::graph::vocab::{plcs, rdfs, sh, skos};
+use crate::graph::{GraphBuilder, Triples};
+use crate::shacl::model::Constraint;
+use crate::shacl::{ShapeId, Shapes};
+use oxrdf::{NamedNode, NamedNodeRef};
+
+#[derive(Clone, Debug)]
+pub struct Rule {
+    pub name: String,
+    pub severity: Severity,
+    pub summary: String,
+    pub note: Option<String>,
+    /// How to mend it.
+    pub help: Option<String>,
+    /// Whether its findings on one value belong together.
+    pub is_mutual: bool,
+    components: Vec<String>,
+}
+
+#[derive(Debug, Default)]
+pub struct Rules(Vec<Rule>);
+
+impl Rules {
+    /// The shipped rules, and those that `shapes` describes or merely names.
+    pub fn new(all: &Shapes) -> Result<Self, ReadError> {
+        let shapes = &all.graph;
+        let mut shipped = GraphBuilder::default();
+        builtin::SHAPES.read("rules/", &mut shipped)?;
+        let mut rules = Self::default();
+        rules.read(&shipped.build());
+        rules.read(&**shapes);
+        for &(holder, name) in shapes.statements(plcs::RULE).iter() {
+            let summary = shapes.text(holder, rdfs::COMMENT).or_else(|| shapes.text(holder, sh::MESSAGE));
+            rules.add(shapes, holder, shapes.key(name).text().unwrap_or_default(), summary);
+        }
+        for shape in all.ids() {
+            for constraint in all[shape].constraints.iter().filter(|constraint| constraint.kind.query().is_some()) {
+                let component = shapes.find(&constraint.component).unwrap_or(all[shape].node);
+                rules.add(
+                    shapes,
+                    component,
+                    &rules.name_of(all, shape, constraint),
+                    shapes.text(component, rdfs::COMMENT),
+                );
+            }
+        }
+        Ok(rules)
+    }
+
+    fn read(&mut self, graph: &dyn Triples) {
+        for node in graph.instances_of(plcs::RULE_CLASS) {
+            self.add(graph, node, &graph.text(node, plcs::NAME).unwrap_or_default(), graph.text(node, rdfs::COMMENT));
+        }
+    }
+
+    fn add(&mut self, graph: &dyn Triples, node: crate::graph::TermId, name: &str, summary: Option<String>) {
+        if self.get(name).is_none() {
+            let severity = graph.text(node, sh::SEVERITY);
+            self.0.push(Rule {
+                name: name.to_owned(),
+                severity: severity.map_or(Severity::Violation, |iri| Severity::of(NamedNodeRef::new_unchecked(&iri))),
+                summary: summary.unwrap_or_default(),
+                note: graph.text(node, skos::NOTE),
+                help: graph.text(node, plcs::HELP),
+                is_mutual: graph.is_true(node, plcs::MUTUAL),
+                components: graph
+                    .values(node, plcs::COMPONENT)
+                    .into_iter()
+                    .filter_map(|id| Some(graph.key(id).iri()?.to_owned()))
+                    .collect(),
+            });
+        }
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &Rule> {
+        self.0.iter()
+    }
+
+    pub fn get(&self, name: &str) -> Option<&Rule> {
+        self.iter().find(|rule| rule.name == name)
+    }
+
+    /// The rule that the shapes name for a constraint, if they do.
+    pub fn stated(shapes: &Shapes, shape: ShapeId, constraint: &Constraint) -> Option<String> {
+        shapes
+            .annotation_holders(shape, constraint)
+            .into_iter()
+            .find_map(|holder| shapes.graph.text(holder, plcs::RULE))
+    }
+
+    pub fn name_of(&self, shapes: &Shapes, shape: ShapeId, constraint: &Constraint) -> String {
+        Self::stated(shapes, shape, constraint).unwrap_or_else(|| self.name_for(&constraint.component))
+    }
+
+    /// `ex:IbanConstraintComponent` gives `iban`.
+    fn name_for(&self, component: &NamedNode) -> String {
+        if let Some(rule) = self.iter().find(|rule| rule.components.iter().any(|iri| iri == component.as_str())) {
+            return rule.name.clone();
+        }
+        let (mut name, mut was_lower) = (String::new(), false);
+        let local = local_name(component.as_str());
+        for character in
+            local.strip_suffix("ConstraintComponent").filter(|stem| !stem.is_empty()).unwrap_or(local).chars()
+        {
+            name.extend((was_lower && character.is_uppercase()).then_some('-'));
+            name.extend(character.to_lowercase());
+            was_lower = character.is_lowercase();
+        }
+        name
+    }
+
+    /// The check of a rule that no shape states.
+    pub fn check(&self, name: &str, path: Option<NamedNode>) -> Check {
+        let iri = NamedNode::new_unchecked(format!("{}{name}", plcs::NAMESPACE));
+        Check {
+            rule: name.to_owned(),
+            severity: self.get(name).map_or(Severity::Violation, |rule| rule.severity).iri().into(),
+            shape: iri.clone().into(),
+            component: iri,
+            constraint: None,
+            path: path.map(|path| (path.as_str().to_owned(), PathTerm::Predicate(path))),
+        }
+    }
+}

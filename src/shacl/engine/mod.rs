@@ -1,0 +1,174 @@
+//! Validation. Each constraint is checked for a batch of focus nodes at a time, and batches run in parallel.
+
+mod acyclic;
+mod batch;
+mod checker;
+mod logical;
+mod node_set;
+mod recursion;
+mod sparql;
+mod values;
+
+pub use node_set::NodeSet;
+
+use super::model::{Constraint, Target};
+use super::{Scope, ShapeError, ShapeId, Shapes};
+use crate::graph::path::Path;
+use crate::graph::vocab::{rdf, rdfs};
+use crate::graph::{Reaches, TermId, Triples};
+use crate::sparql::{Solution, value_of};
+use checker::Checker;
+use oxrdf::Term;
+use rayon::prelude::*;
+use std::sync::Arc;
+use std::time::Duration;
+
+/// Fixed, so that nothing depends on the number of threads.
+const BATCH: usize = 2048;
+
+#[derive(Clone, Copy, Default)]
+pub struct Settings {
+    /// For one SPARQL constraint on one focus node.
+    pub time_limit: Option<Duration>,
+    /// One node at a time and no short cuts. Tests hold the quick way to this one.
+    pub is_plain: bool,
+}
+
+/// One result, with ids of the [`Scope`].
+#[derive(Clone, Debug)]
+pub struct ValidationResult {
+    pub shape: ShapeId,
+    /// The constraint's place among its shape's.
+    pub constraint: usize,
+    pub focus: TermId,
+    pub value: Option<TermId>,
+    /// Stands in for the shape's path.
+    pub predicate: Option<TermId>,
+    /// What a SELECT query bound.
+    pub solution: Solution,
+}
+
+impl ValidationResult {
+    pub fn binding(&self, name: &str) -> Option<&Term> {
+        value_of(&self.solution, name)
+    }
+}
+
+/// The validation of one state of one graph.
+pub struct Run<'a> {
+    pub shapes: &'a Shapes,
+    pub scope: Scope<'a>,
+    settings: Settings,
+    reaches: Reaches,
+    cycles: acyclic::Cycles,
+    type_: Option<TermId>,
+    subclass_of: Option<TermId>,
+}
+
+impl<'a> Run<'a> {
+    pub fn new(shapes: &'a Shapes, data: &'a dyn Triples, settings: Settings) -> Self {
+        Self {
+            shapes,
+            scope: Scope::new(data, &shapes.graph),
+            settings,
+            reaches: Reaches::default(),
+            cycles: acyclic::Cycles::default(),
+            type_: data.find(rdf::TYPE),
+            subclass_of: data.find(rdfs::SUB_CLASS_OF),
+        }
+    }
+
+    /// Each shape that has focus nodes, with those nodes.
+    pub fn targets(&self) -> Result<Vec<(ShapeId, Vec<TermId>)>, ShapeError> {
+        let targeted: Vec<_> = self.shapes.ids().filter(|id| !self.shapes[*id].targets.is_empty()).collect();
+        let all: Vec<_> = targeted.into_par_iter().map(|id| Ok((id, self.focus_nodes(id)?))).collect();
+        all.into_iter().filter(|entry| !entry.as_ref().is_ok_and(|(_, nodes)| nodes.is_empty())).collect()
+    }
+
+    pub fn focus_nodes(&self, shape: ShapeId) -> Result<Vec<TermId>, ShapeError> {
+        let (data, import) = (self.scope.data, |term: &TermId| self.scope.import(*term));
+        let mut nodes = NodeSet::default();
+        for target in &self.shapes[shape].targets {
+            match target {
+                Target::Node(node) => nodes.extend([import(node)]),
+                Target::Class(class) => {
+                    for (class, type_) in self.subclasses(import(class)).iter().zip(self.type_.into_iter().cycle()) {
+                        nodes.extend(data.subjects(type_, *class).iter().map(|edge| edge.node));
+                    }
+                }
+                Target::SubjectsOf(predicate) => nodes.extend(data.pairs(import(predicate)).iter().map(|pair| pair.0)),
+                Target::ObjectsOf(predicate) => nodes.extend(data.pairs(import(predicate)).iter().map(|pair| pair.1)),
+                Target::Sparql(query) => nodes.extend(self.select_targets(shape, query)?),
+            }
+        }
+        Ok(nodes.into_sorted())
+    }
+
+    /// Whether one of the shape's targets, other than a query, selects the node.
+    pub fn is_target(&self, shape: ShapeId, node: TermId) -> bool {
+        let (data, import) = (self.scope.data, |term: &TermId| self.scope.import(*term));
+        self.shapes[shape].targets.iter().any(|target| match target {
+            Target::Node(target) => import(target) == node,
+            Target::Class(class) => self.is_instance(node, &self.subclasses(import(class))),
+            Target::SubjectsOf(predicate) => !data.objects(node, import(predicate)).is_empty(),
+            Target::ObjectsOf(predicate) => !data.subjects(import(predicate), node).is_empty(),
+            Target::Sparql(_) => false,
+        })
+    }
+
+    /// `progress` is told how many focus nodes each batch has finished.
+    pub fn validate(
+        &self,
+        targets: &[(ShapeId, Vec<TermId>)],
+        progress: &(dyn Fn(usize) + Sync),
+    ) -> Result<Vec<ValidationResult>, ShapeError> {
+        let batches = targets.iter().flat_map(|(shape, nodes)| {
+            // What recursion works out is shared within a batch, so cutting it up would repeat the work.
+            let size = if self.shapes[*shape].reaches_cycle {
+                usize::MAX
+            } else if self.settings.is_plain {
+                1
+            } else {
+                BATCH
+            };
+            nodes.chunks(size).map(|nodes| (*shape, nodes))
+        });
+        let batches: Vec<_> = batches.collect();
+        let results = batches.into_par_iter().with_max_len(1).map(|(shape, nodes)| {
+            let results = Checker::new(self).report(shape, nodes);
+            progress(nodes.len());
+            results
+        });
+        Ok(results.collect::<Result<Vec<_>, _>>()?.into_iter().flatten().collect())
+    }
+
+    /// For asking about single nodes, with what recursion has worked out kept between questions.
+    pub fn explainer(&self) -> impl FnMut(ShapeId, TermId) -> Result<Vec<ValidationResult>, ShapeError> {
+        let mut checker = Checker::new(self);
+        move |shape, node| checker.report(shape, &[node])
+    }
+
+    pub fn constraint(&self, result: &ValidationResult) -> &'a Constraint {
+        &self.shapes[result.shape].constraints[result.constraint]
+    }
+
+    pub fn path(&self, shape: ShapeId) -> Option<Path> {
+        self.shapes[shape].path.as_ref().map(|path| path.map(&|predicate| self.scope.import(*predicate)))
+    }
+
+    /// The class and all below it, sorted.
+    fn subclasses(&self, class: TermId) -> Arc<[TermId]> {
+        match self.subclass_of {
+            Some(predicate) => {
+                self.reaches.get(self.scope.data, &Path::ZeroOrMore(Box::new(Path::Backward(predicate))), class)
+            }
+            None => Arc::new([class]),
+        }
+    }
+
+    #[inline]
+    fn is_instance(&self, node: TermId, classes: &[TermId]) -> bool {
+        let types = self.type_.map(|type_| self.scope.data.objects(node, type_));
+        types.is_some_and(|types| types.iter().any(|edge| classes.binary_search(&edge.node).is_ok()))
+    }
+}

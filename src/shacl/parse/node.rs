@@ -1,0 +1,129 @@
+//! Typed reading of a shape's parameters, with errors that name the shape and the parameter.
+
+use crate::graph::vocab::sh;
+use crate::graph::{Graph, Key, TermId, Triples, xsd};
+use crate::shacl::ShapeError;
+use crate::shacl::model::shape_error;
+use oxrdf::vocab::xsd::{BOOLEAN, STRING};
+use oxrdf::{NamedNode, NamedNodeRef};
+
+#[derive(Clone, Copy)]
+pub struct Node<'g> {
+    pub graph: &'g Graph,
+    pub id: TermId,
+}
+
+/// One value of a parameter.
+#[derive(Clone, Copy)]
+pub struct Value<'g> {
+    pub owner: Node<'g>,
+    pub predicate: TermId,
+    pub id: TermId,
+}
+
+impl<'g> Node<'g> {
+    pub fn error(self, message: impl ToString) -> ShapeError {
+        shape_error(self.graph, self.id, None, message)
+    }
+
+    pub fn all(self, predicate: NamedNodeRef<'_>) -> Vec<Value<'g>> {
+        self.graph.find(predicate).map_or_else(Vec::new, |predicate| self.all_of(predicate))
+    }
+
+    pub fn all_of(self, predicate: TermId) -> Vec<Value<'g>> {
+        let edges = self.graph.objects(self.id, predicate);
+        edges.iter().map(|edge| Value { owner: self, predicate, id: edge.node }).collect()
+    }
+
+    pub fn single(self, predicate: NamedNodeRef<'_>) -> Result<Option<Value<'g>>, ShapeError> {
+        self.all(predicate).first().map(|value| value.alone()).transpose()
+    }
+
+    pub fn flag(self, predicate: NamedNodeRef<'_>) -> Result<bool, ShapeError> {
+        self.single(predicate)?.map_or(Ok(false), Value::boolean)
+    }
+
+    pub fn is_deactivated(self) -> Result<bool, ShapeError> {
+        self.flag(sh::DEACTIVATED)
+    }
+
+    pub fn check_messages(self) -> Result<(), ShapeError> {
+        match self.all(sh::MESSAGE).into_iter().find(|message| !message.key().is_literal()) {
+            Some(message) => Err(message.error("must be a string")),
+            None => Ok(()),
+        }
+    }
+}
+
+impl<'g> Value<'g> {
+    pub fn key(self) -> Key<'g> {
+        self.owner.graph.key(self.id)
+    }
+
+    pub fn node(self) -> Node<'g> {
+        Node { graph: self.owner.graph, id: self.id }
+    }
+
+    pub fn parameter(self) -> (TermId, TermId) {
+        (self.predicate, self.id)
+    }
+
+    /// `complaint` continues a sentence that starts with the parameter and its value.
+    pub fn error(self, complaint: impl std::fmt::Display) -> ShapeError {
+        let graph = self.owner.graph;
+        let name = |id| graph.prefixes().term(graph.key(id).term());
+        let value = if self.key().is_blank() { String::new() } else { format!(" {}", name(self.id)) };
+        self.fault(format!("{}{value} {complaint}", name(self.predicate)))
+    }
+
+    /// An error at this value, in words of its own.
+    pub fn fault(self, message: impl ToString) -> ShapeError {
+        shape_error(self.owner.graph, self.owner.id, Some(self.parameter()), message)
+    }
+
+    /// The value, if the parameter has no other.
+    pub fn alone(self) -> Result<Self, ShapeError> {
+        match self.owner.all_of(self.predicate)[..] {
+            [_, .., last] => Err(last.error("is one of several values, but only one is allowed")),
+            _ => Ok(self),
+        }
+    }
+
+    pub fn iri(self) -> Result<NamedNode, ShapeError> {
+        self.key().iri().map(NamedNode::new_unchecked).ok_or_else(|| self.error("must be an IRI"))
+    }
+
+    pub fn resource(self) -> Result<Node<'g>, ShapeError> {
+        if self.key().is_literal() { Err(self.error("must be an IRI or a blank node")) } else { Ok(self.node()) }
+    }
+
+    pub fn string(self) -> Result<String, ShapeError> {
+        let key = self.key();
+        let literal = key.literal().filter(|literal| literal.datatype() == STRING);
+        literal.map(|literal| literal.value().to_owned()).ok_or_else(|| self.error("must be a string"))
+    }
+
+    /// SHACL speaks of the term `true`, so `"1"^^xsd:boolean` switches nothing on.
+    pub fn boolean(self) -> Result<bool, ShapeError> {
+        let key = self.key();
+        let literal = key.literal().filter(|literal| literal.datatype() == BOOLEAN && xsd::is_well_formed(*literal));
+        literal.map(|literal| literal.value() == "true").ok_or_else(|| self.error("must be true or false"))
+    }
+
+    pub fn count(self) -> Result<usize, ShapeError> {
+        let key = self.key();
+        let literal = key.literal().filter(|literal| xsd::is_integer(*literal) && !literal.value().starts_with('-'));
+        let count = literal.map(|literal| literal.value().parse().unwrap_or(usize::MAX));
+        count.ok_or_else(|| self.error("must be an integer that is not negative"))
+    }
+
+    /// Errors about the members point at the shape.
+    pub fn list(self) -> Result<Vec<Self>, ShapeError> {
+        let members = self
+            .owner
+            .graph
+            .list(self.id)
+            .ok_or_else(|| self.error("must be a well-formed list, such as ( ex:a ex:b )"))?;
+        Ok(members.into_iter().map(|id| Self { id, ..self }).collect())
+    }
+}

@@ -1,0 +1,293 @@
+//! SPARQL-based constraints (section 5), constraint components (section 6) and targets (SHACL-AF).
+
+use super::node::{Node, Value};
+use crate::graph::path::Path;
+use crate::graph::term::local_name;
+use crate::graph::vocab::{owl, plcs, rdf, sh};
+use crate::graph::{Graph, Prefixes, TermId, Triples};
+use crate::shacl::model::{Constraint, Kind, Query, Screen};
+use crate::shacl::{Notice, ShapeError};
+use crate::sparql::regex::Regex;
+use crate::sparql::{Prebound, SparqlError, algebra, text};
+use foldhash::HashMap;
+use oxrdf::{NamedNode, NamedNodeRef, Variable};
+use spargebra::algebra::{Expression, GraphPattern};
+use std::sync::Arc;
+
+/// Pre-bound in every query, before the parameters.
+const BUILT_IN: [&str; 2] = ["shapesGraph", "currentShape"];
+
+struct Parameter {
+    variable: Variable,
+    predicate: TermId,
+    is_optional: bool,
+}
+
+type Arguments<'g> = Vec<(Variable, Value<'g>)>;
+type Compiled = (Arc<Prebound>, Arc<[Prebound]>);
+
+pub struct Queries {
+    components: Arc<[(TermId, Vec<Parameter>)]>,
+    /// Many shapes share one validator, and parsing is most of the time that starting takes.
+    compiled: HashMap<(TermId, String, Vec<Variable>), Compiled>,
+}
+
+impl Queries {
+    pub fn new(graph: &Graph) -> Result<Self, ShapeError> {
+        let is_own = |id: &TermId| graph.key(*id).iri().is_none_or(|iri| !iri.starts_with(sh::NAMESPACE));
+        let mut components = Vec::new();
+        for id in graph.instances_of(sh::CONSTRAINT_COMPONENT).into_iter().filter(is_own) {
+            let component = Node { graph, id };
+            let parameters = parameters(component)?;
+            if graph.key(id).is_blank() || parameters.iter().all(|parameter| parameter.is_optional) {
+                return Err(
+                    component.error("a constraint component needs an IRI, and a parameter that is not optional")
+                );
+            }
+            components.push((id, parameters));
+        }
+        Ok(Self { components: components.into(), compiled: HashMap::default() })
+    }
+
+    pub fn constraints(
+        &mut self,
+        shape: Node<'_>,
+        path: Option<&Path>,
+        notices: &mut Vec<Notice>,
+    ) -> Result<Vec<Constraint>, ShapeError> {
+        let mut constraints = Vec::new();
+        for value in shape.all(sh::SPARQL) {
+            if !value.resource()?.is_deactivated()? {
+                let (query, _) = self.query(value, value.node(), sh::SELECT, path, &["this"], &Vec::new())?;
+                let component = sh::SPARQL_CONSTRAINT_COMPONENT.into();
+                constraints.push(Constraint {
+                    parameter: value.parameter(),
+                    component,
+                    kind: Kind::Select(query, None),
+                });
+            }
+        }
+        for (id, parameters) in Arc::clone(&self.components).iter() {
+            let component = Node { graph: shape.graph, id: *id };
+            for arguments in argument_sets(shape, parameters)? {
+                let at = arguments[0].1;
+                match self.validator(component, path, &arguments)? {
+                    Some(kind) => {
+                        let component = NamedNode::new_unchecked(shape.graph.key(*id).iri().unwrap_or_default());
+                        constraints.push(Constraint { parameter: at.parameter(), component, kind });
+                    }
+                    None => notices.push(
+                        at.error("is not checked: its component has no SPARQL validator for this kind of shape").into(),
+                    ),
+                }
+            }
+        }
+        Ok(constraints)
+    }
+
+    fn validator(
+        &mut self,
+        component: Node<'_>,
+        path: Option<&Path>,
+        arguments: &Arguments<'_>,
+    ) -> Result<Option<Kind>, ShapeError> {
+        let at = arguments[0].1;
+        let specific = if path.is_some() { sh::PROPERTY_VALIDATOR } else { sh::NODE_VALIDATOR };
+        for validator in
+            [specific, sh::VALIDATOR].into_iter().flat_map(|predicate| component.all(predicate)).map(Value::node)
+        {
+            if !validator.all(sh::ASK).is_empty() {
+                let (query, alternatives) = self.query(at, validator, sh::ASK, path, &["this", "value"], arguments)?;
+                return Ok(Some(Kind::Ask(query, alternatives)));
+            } else if !validator.all(sh::SELECT).is_empty() {
+                let (query, _) = self.query(at, validator, sh::SELECT, path, &["this"], arguments)?;
+                return Ok(Some(Kind::Select(query, screen(validator, arguments)?)));
+            }
+        }
+        Ok(None)
+    }
+
+    pub fn target(&mut self, target: Value<'_>, notices: &mut Vec<Notice>) -> Result<Option<Query>, ShapeError> {
+        let node = target.resource()?;
+        let mut holders = std::iter::once(node).chain(node.all(rdf::TYPE).into_iter().map(Value::node));
+        let Some(holder) = holders.find(|holder| !holder.all(sh::SELECT).is_empty()) else {
+            notices.push(target.error("selects nothing: only targets with a sh:select are run").into());
+            return Ok(None);
+        };
+        let parameters = parameters(holder)?;
+        let arguments = argument_sets(node, &parameters)?.pop().unwrap_or_default();
+        if parameters.iter().any(|parameter| !parameter.is_optional) && arguments.is_empty() {
+            return Err(target.error("lacks a parameter that its type requires"));
+        }
+        let (query, _) = self.query(target, holder, sh::SELECT, None, &[], &arguments)?;
+        if !algebra::in_scope(&query.prebound.pattern).contains(&Variable::new_unchecked("this")) {
+            return Err(target.error("must select ?this"));
+        }
+        Ok(Some(query))
+    }
+
+    /// `at` is the shape's triple that leads to the query, and `holder` the node with its text.
+    fn query(
+        &mut self,
+        at: Value<'_>,
+        holder: Node<'_>,
+        form: NamedNodeRef<'_>,
+        path: Option<&Path>,
+        columns: &[&str],
+        arguments: &Arguments<'_>,
+    ) -> Result<(Query, Arc<[Prebound]>), ShapeError> {
+        let graph = holder.graph;
+        let written = holder.single(form)?.ok_or_else(|| at.error("needs a sh:select"))?;
+        holder.check_messages()?;
+        let mut source = written.string()?;
+        if let Some(path) = path.filter(|_| source.contains("$PATH")) {
+            let spelling = path.to_sparql(&|predicate| graph.key(*predicate).term().to_string());
+            source = text::replace_token(&source, "$PATH", &format!("({spelling})"));
+        }
+        let names = arguments.iter().map(|(variable, _)| variable.clone());
+        let fixed: Vec<_> = BUILT_IN.map(Variable::new_unchecked).into_iter().chain(names).collect();
+        let key = (holder.id, source, fixed);
+        if !self.compiled.contains_key(&key) {
+            let columns = columns.iter().copied().map(Variable::new_unchecked).collect();
+            let prebound = compile(&key.1, &prefixes(holder)?, form == sh::ASK, columns, key.2.clone())
+                .map_err(|error| ShapeError { location: written.fault("").location, ..at.fault(advise(&error)) })?;
+            let alternatives = if prebound.is_ask { prebound.alternatives() } else { Vec::new() };
+            self.compiled.insert(key.clone(), (Arc::new(prebound), alternatives.into()));
+        }
+        let (prebound, alternatives) = self.compiled[&key].clone();
+        let parameters = arguments.iter().map(|(variable, value)| (variable.clone(), value.id)).collect();
+        Ok((Query { prebound, parameters, node: holder.id }, alternatives))
+    }
+}
+
+fn parameters(component: Node<'_>) -> Result<Vec<Parameter>, ShapeError> {
+    let mut parameters: Vec<Parameter> = Vec::new();
+    for declaration in component.all(sh::PARAMETER) {
+        let path = declaration.resource()?.single(sh::PATH)?.ok_or_else(|| declaration.error("needs a sh:path"))?;
+        let iri = path.iri()?;
+        let name = local_name(iri.as_str());
+        let is_taken = BUILT_IN.contains(&name)
+            || ["this", "value", "path", "PATH"].contains(&name)
+            || parameters.iter().any(|other| other.variable.as_str() == name);
+        let variable = Variable::new(name).ok().filter(|_| !is_taken);
+        let variable = variable.ok_or_else(|| path.error("does not give a variable name that is valid and free"))?;
+        parameters.push(Parameter {
+            variable,
+            predicate: path.id,
+            is_optional: declaration.node().flag(sh::OPTIONAL)?,
+        });
+    }
+    parameters.sort_by_key(|parameter| parameter.is_optional);
+    Ok(parameters)
+}
+
+/// One set for each constraint that the shape declares with these parameters.
+fn argument_sets<'g>(shape: Node<'g>, parameters: &[Parameter]) -> Result<Vec<Arguments<'g>>, ShapeError> {
+    if let [only] = parameters {
+        return Ok(shape
+            .all_of(only.predicate)
+            .into_iter()
+            .map(|value| vec![(only.variable.clone(), value)])
+            .collect());
+    }
+    if parameters.iter().any(|parameter| !parameter.is_optional && shape.all_of(parameter.predicate).is_empty()) {
+        return Ok(Vec::new());
+    }
+    let given =
+        parameters.iter().filter_map(|parameter| Some((parameter, *shape.all_of(parameter.predicate).first()?)));
+    Ok(vec![
+        given
+            .map(|(parameter, value)| Ok((parameter.variable.clone(), value.alone()?)))
+            .collect::<Result<_, ShapeError>>()?,
+    ])
+}
+
+fn screen(validator: Node<'_>, arguments: &Arguments<'_>) -> Result<Option<Screen>, ShapeError> {
+    let is_screened =
+        validator.single(plcs::NATIVE)?.is_some_and(|name| name.key().term() == plcs::DECLARED_PROPERTIES.into());
+    let argument = |name| arguments.iter().find(|(variable, _)| variable.as_str() == name).map(|(_, value)| *value);
+    let (true, Some(namespace), Some(declared_by)) = (is_screened, argument("closedNamespace"), argument("declaredBy"))
+    else {
+        return Ok(None);
+    };
+    let namespace = Regex::new(&namespace.string()?, "").map_err(|error| namespace.fault(error))?;
+    Ok(Some(Screen { namespace, declared_by: declared_by.id }))
+}
+
+/// The prefixes at `sh:prefixes/owl:imports*/sh:declare`.
+fn prefixes(holder: Node<'_>) -> Result<Prefixes, ShapeError> {
+    let graph = holder.graph;
+    let imports = graph.find(owl::IMPORTS).map(|imports| Path::ZeroOrMore(Box::new(Path::Forward(imports))));
+    let starts = graph.values(holder.id, sh::PREFIXES).into_iter();
+    let ontologies = starts.flat_map(|start| imports.as_ref().map_or(vec![start], |path| path.reach(graph, start)));
+    let mut prefixes = Prefixes::default();
+    for declaration in ontologies.flat_map(|id| Node { graph, id }.all(sh::DECLARE)) {
+        let text = |predicate| {
+            Ok::<_, ShapeError>(
+                declaration.node().single(predicate)?.and_then(|value| value.key().text().map(str::to_owned)),
+            )
+        };
+        let (Some(prefix), Some(namespace)) = (text(sh::PREFIX)?, text(sh::NAMESPACE_PROPERTY)?) else {
+            return Err(declaration.error("needs a sh:prefix and a sh:namespace"));
+        };
+        if prefixes.namespace(&prefix).is_some_and(|other| other != namespace) {
+            return Err(declaration.error(format!("gives `{prefix}:` a second namespace")));
+        }
+        prefixes.declare(&prefix, &namespace);
+    }
+    Ok(prefixes)
+}
+
+fn advise(error: &SparqlError) -> String {
+    match error {
+        SparqlError::Syntax(cause) if cause.ends_with("is not declared") => {
+            format!(
+                "{error}. The file's @prefix lines do not reach a query: put a PREFIX line in it, or use sh:prefixes and sh:declare"
+            )
+        }
+        _ => error.to_string(),
+    }
+}
+
+fn compile(
+    source: &str,
+    prefixes: &Prefixes,
+    is_ask: bool,
+    columns: Vec<Variable>,
+    fixed: Vec<Variable>,
+) -> Result<Prebound, SparqlError> {
+    let prebound = Prebound::new(text::parse_query(source, text::parser(prefixes))?, columns, fixed)?;
+    let refuse = |message: String| Err(SparqlError::Unsupported(message));
+    if prebound.is_ask != is_ask {
+        return refuse(format!("the query must be {}", if is_ask { "an ASK" } else { "a SELECT" }));
+    }
+    let required: Vec<_> = prebound.columns.iter().chain(&prebound.fixed[BUILT_IN.len()..]).collect();
+    // A target with no parameters has nothing pre-bound, so all of SPARQL is open to it.
+    let is_restricted = !required.is_empty();
+    let mut is_outermost = !is_ask;
+    for pattern in algebra::subpatterns(&prebound.pattern) {
+        match pattern {
+            GraphPattern::Service { .. } => return refuse("SERVICE is not allowed in a shape".into()),
+            GraphPattern::Minus { .. } if is_restricted => {
+                return refuse("MINUS is not allowed with pre-bound variables; use FILTER NOT EXISTS".into());
+            }
+            GraphPattern::Values { .. } if is_restricted => {
+                return refuse("VALUES is not allowed with pre-bound variables; use FILTER with IN".into());
+            }
+            GraphPattern::Extend { variable, expression, .. }
+                if prebound.columns.iter().chain(&prebound.fixed).any(|bound| bound == variable) =>
+            {
+                if *expression != Expression::Variable(variable.clone()) {
+                    return refuse(format!("{variable} is pre-bound, so it cannot be the target of AS"));
+                }
+            }
+            GraphPattern::Project { variables, .. } if !std::mem::take(&mut is_outermost) => {
+                if let Some(missing) = required.iter().find(|variable| !variables.contains(variable)) {
+                    return refuse(format!("a subquery must select the pre-bound variable {missing}"));
+                }
+            }
+            _ => {}
+        }
+    }
+    Ok(prebound)
+}

@@ -1,0 +1,136 @@
+//! The data graph, with ids also for the terms that only the shapes mention.
+
+use crate::graph::term::{BLANK, IRI};
+use crate::graph::{Edge, Graph, Key, Location, TermId, Triples};
+use crate::sparql::{Quad, Quads};
+use std::borrow::Cow;
+use std::sync::OnceLock;
+
+/// Marks an id as the shapes graph's.
+const FOREIGN: u32 = 1 << 31;
+/// Keeps the shapes' blank nodes apart from the data's.
+const SHAPE_LABEL: &str = "_shape.";
+const SHAPES_GRAPH_IRI: &str = "urn:plcs-validator:graph:shapes";
+
+pub struct Scope<'a> {
+    pub data: &'a dyn Triples,
+    shapes: &'a Graph,
+    imported: Vec<OnceLock<TermId>>,
+}
+
+impl<'a> Scope<'a> {
+    /// The value of `$shapesGraph`.
+    pub const SHAPES_GRAPH: TermId = TermId(u32::MAX - 1);
+
+    pub fn new(data: &'a dyn Triples, shapes: &'a Graph) -> Self {
+        Self { data, shapes, imported: vec![OnceLock::new(); shapes.dictionary().len()] }
+    }
+
+    /// The id here of a term of the shapes graph.
+    #[inline]
+    pub fn import(&self, term: TermId) -> TermId {
+        *self.imported[term.index()].get_or_init(|| {
+            let key = self.shapes.key(term);
+            let in_data = if key.is_blank() { None } else { self.data.id(key.as_str()) };
+            in_data.unwrap_or(TermId(term.0 | FOREIGN))
+        })
+    }
+
+    fn export(&self, term: TermId) -> Option<TermId> {
+        match term {
+            Self::SHAPES_GRAPH => None,
+            TermId(id) if id & FOREIGN != 0 => Some(TermId(id & !FOREIGN)),
+            _ => Some(self.data.key(term)).filter(|key| !key.is_blank()).and_then(|key| self.shapes.id(key.as_str())),
+        }
+    }
+
+    pub fn graph(&self) -> &(dyn Triples + 'a) {
+        self
+    }
+}
+
+impl Triples for Scope<'_> {
+    fn id(&self, key: &str) -> Option<TermId> {
+        self.data.id(key).or_else(|| match key.strip_prefix(SHAPE_LABEL) {
+            Some(label) => Some(self.import(self.shapes.id(&format!("{BLANK}{label}"))?)),
+            None if key.starts_with(BLANK) => None,
+            None if key.strip_prefix(IRI) == Some(SHAPES_GRAPH_IRI) => Some(Self::SHAPES_GRAPH),
+            None => Some(self.import(self.shapes.id(key)?)),
+        })
+    }
+
+    #[inline]
+    fn key(&self, id: TermId) -> Key<'_> {
+        if id.0 & FOREIGN == 0 {
+            return self.data.key(id);
+        }
+        match self.export(id).map(|term| self.shapes.key(term)) {
+            Some(key) if key.is_blank() => Key(format!("{SHAPE_LABEL}{}", &key.as_str()[1..]).into()),
+            Some(key) => key,
+            None => Key(format!("{IRI}{SHAPES_GRAPH_IRI}").into()),
+        }
+    }
+
+    fn outgoing(&self, subject: TermId) -> Cow<'_, [Edge]> {
+        self.data.outgoing(subject)
+    }
+
+    fn incoming(&self, object: TermId) -> Cow<'_, [Edge]> {
+        self.data.incoming(object)
+    }
+
+    fn objects(&self, subject: TermId, predicate: TermId) -> Cow<'_, [Edge]> {
+        self.data.objects(subject, predicate)
+    }
+
+    fn subjects(&self, predicate: TermId, object: TermId) -> Cow<'_, [Edge]> {
+        self.data.subjects(predicate, object)
+    }
+
+    fn pairs(&self, predicate: TermId) -> Cow<'_, [(TermId, TermId)]> {
+        self.data.pairs(predicate)
+    }
+
+    fn all(&self) -> Box<dyn Iterator<Item = [TermId; 3]> + '_> {
+        self.data.all()
+    }
+
+    fn contains(&self, triple: [TermId; 3]) -> bool {
+        self.data.contains(triple)
+    }
+
+    fn locate(&self, triple: [TermId; 3]) -> Option<Location> {
+        self.data.locate(triple)
+    }
+}
+
+impl Quads for Scope<'_> {
+    fn id(&self, key: &str) -> Option<TermId> {
+        Triples::id(self, key)
+    }
+
+    fn key(&self, id: TermId) -> Key<'_> {
+        Triples::key(self, id)
+    }
+
+    fn in_default_graph(&self, pattern: [Option<TermId>; 3]) -> Box<dyn Iterator<Item = [TermId; 3]> + '_> {
+        self.data.matching(pattern)
+    }
+
+    fn in_named_graphs(
+        &self,
+        pattern: [Option<TermId>; 3],
+        graph: Option<TermId>,
+    ) -> Box<dyn Iterator<Item = Quad> + '_> {
+        let exported = pattern.map(|term| term.map(|term| self.export(term)));
+        if graph.is_some_and(|graph| graph != Self::SHAPES_GRAPH) || exported.contains(&Some(None)) {
+            return Box::new(std::iter::empty());
+        }
+        let triples = self.shapes.matching(exported.map(Option::flatten));
+        Box::new(triples.map(|triple| (triple.map(|term| self.import(term)), Some(Self::SHAPES_GRAPH))))
+    }
+
+    fn graph_names(&self) -> Vec<TermId> {
+        vec![Self::SHAPES_GRAPH]
+    }
+}

@@ -1,0 +1,225 @@
+//! Walks over `spargebra`'s trees, which come with no visitor.
+
+use crate::graph::path::Path;
+use foldhash::HashSet;
+use oxrdf::{NamedNode, Variable};
+use spargebra::algebra::{AggregateExpression, Expression, GraphPattern, OrderExpression, PropertyPathExpression};
+use spargebra::term::{NamedNodePattern, TermPattern, TriplePattern};
+
+pub type Variables = HashSet<Variable>;
+
+macro_rules! accessors {
+    ($parts:ident, $operands:ident $(, $mutable:tt)?) => {
+        /// The patterns and expressions directly inside a pattern.
+        pub fn $parts(pattern: &$($mutable)? GraphPattern) -> (Vec<&$($mutable)? GraphPattern>, Vec<&$($mutable)? Expression>) {
+            use GraphPattern as P;
+            match pattern {
+                P::Bgp { .. } | P::Path { .. } | P::Values { .. } => (vec![], vec![]),
+                P::Join { left, right } | P::Lateral { left, right } | P::Union { left, right } | P::Minus { left, right } => {
+                    (vec![left, right], vec![])
+                }
+                P::LeftJoin { left, right, expression } => (vec![left, right], expression.into_iter().collect()),
+                P::Filter { inner, expr: expression } | P::Extend { inner, expression, .. } => (vec![inner], vec![expression]),
+                P::Graph { inner, .. } | P::Project { inner, .. } | P::Distinct { inner } | P::Reduced { inner }
+                | P::Slice { inner, .. } | P::Service { inner, .. } => (vec![inner], vec![]),
+                P::OrderBy { inner, expression } => {
+                    let keys = expression.into_iter().map(|(OrderExpression::Asc(key) | OrderExpression::Desc(key))| key);
+                    (vec![inner], keys.collect())
+                }
+                P::Group { inner, aggregates, .. } => {
+                    let arguments = aggregates.into_iter().filter_map(|(_, aggregate)| match aggregate {
+                        AggregateExpression::FunctionCall { expr, .. } => Some(expr),
+                        AggregateExpression::CountSolutions { .. } => None,
+                    });
+                    (vec![inner], arguments.collect())
+                }
+            }
+        }
+
+        /// The expressions directly inside an expression.
+        pub fn $operands(expression: &$($mutable)? Expression) -> Vec<&$($mutable)? Expression> {
+            use Expression as E;
+            match expression {
+                E::NamedNode(_) | E::Literal(_) | E::Variable(_) | E::Bound(_) | E::Exists(_) => vec![],
+                E::UnaryPlus(a) | E::UnaryMinus(a) | E::Not(a) => vec![a],
+                E::Or(a, b) | E::And(a, b) | E::Equal(a, b) | E::SameTerm(a, b) | E::Greater(a, b) | E::GreaterOrEqual(a, b)
+                | E::Less(a, b) | E::LessOrEqual(a, b) | E::Add(a, b) | E::Subtract(a, b) | E::Multiply(a, b)
+                | E::Divide(a, b) => vec![a, b],
+                E::If(a, b, c) => vec![a, b, c],
+                E::In(a, list) => std::iter::once(&$($mutable)? **a).chain(list).collect(),
+                E::Coalesce(list) | E::FunctionCall(_, list) => list.into_iter().collect(),
+            }
+        }
+    };
+}
+
+accessors!(parts, operands);
+accessors!(parts_mut, operands_mut, mut);
+
+/// An expression and all inside it, short of the patterns of `EXISTS`.
+pub fn subexpressions(expression: &Expression) -> Vec<&Expression> {
+    let mut all = vec![expression];
+    let mut next = 0;
+    while let Some(&expression) = all.get(next) {
+        all.extend(operands(expression));
+        next += 1;
+    }
+    all
+}
+
+/// A pattern and all inside it, those of `EXISTS` included.
+pub fn subpatterns(pattern: &GraphPattern) -> Vec<&GraphPattern> {
+    let mut all = vec![pattern];
+    let mut next = 0;
+    while let Some(&pattern) = all.get(next) {
+        let (patterns, expressions) = parts(pattern);
+        all.extend(patterns);
+        all.extend(expressions.into_iter().flat_map(subexpressions).filter_map(|expression| match expression {
+            Expression::Exists(inner) => Some(&**inner),
+            _ => None,
+        }));
+        next += 1;
+    }
+    all
+}
+
+/// Calls `change` on every pattern, inner ones first.
+pub fn rewrite(pattern: &mut GraphPattern, change: &mut dyn FnMut(&mut GraphPattern)) {
+    let (patterns, expressions) = parts_mut(pattern);
+    for inner in patterns {
+        rewrite(inner, change);
+    }
+    for expression in expressions {
+        rewrite_expression(expression, &mut |expression| {
+            if let Expression::Exists(inner) = expression {
+                rewrite(inner, change);
+            }
+        });
+    }
+    change(pattern);
+}
+
+/// Calls `change` on every expression short of the patterns of `EXISTS`, inner ones first.
+pub fn rewrite_expression(expression: &mut Expression, change: &mut dyn FnMut(&mut Expression)) {
+    for operand in operands_mut(expression) {
+        rewrite_expression(operand, change);
+    }
+    change(expression);
+}
+
+/// The variables that a solution may bind.
+pub fn in_scope(pattern: &GraphPattern) -> Variables {
+    let mut variables = Variables::default();
+    pattern.on_in_scope_variable(|variable| variables.extend([variable.clone()]));
+    variables
+}
+
+/// The variables that every solution binds.
+pub fn certain(pattern: &GraphPattern) -> Variables {
+    use GraphPattern as P;
+    match pattern {
+        P::Bgp { .. } | P::Path { .. } => in_scope(pattern),
+        P::Join { left, right } | P::Lateral { left, right } => &certain(left) | &certain(right),
+        P::Union { left, right } => &certain(left) & &certain(right),
+        P::LeftJoin { left: inner, .. }
+        | P::Minus { left: inner, .. }
+        | P::Filter { inner, .. }
+        | P::Extend { inner, .. }
+        | P::Graph { inner, .. }
+        | P::OrderBy { inner, .. }
+        | P::Distinct { inner }
+        | P::Reduced { inner }
+        | P::Slice { inner, .. } => certain(inner),
+        P::Project { inner, variables } | P::Group { inner, variables, .. } => {
+            certain(inner).into_iter().filter(|variable| variables.contains(variable)).collect()
+        }
+        P::Values { variables, bindings } => {
+            let is_always_bound = |column: &usize| bindings.iter().all(|row| row[*column].is_some());
+            (0..variables.len()).filter(is_always_bound).map(|column| variables[column].clone()).collect()
+        }
+        P::Service { .. } => Variables::default(),
+    }
+}
+
+/// Every variable that stands anywhere in the pattern.
+pub fn mentioned(pattern: &GraphPattern) -> Variables {
+    let mut variables = Variables::default();
+    for pattern in subpatterns(pattern) {
+        use GraphPattern as P;
+        match pattern {
+            P::Bgp { .. } | P::Path { .. } | P::Values { .. } | P::Project { .. } | P::Group { .. } => {
+                variables.extend(in_scope(pattern))
+            }
+            P::Extend { variable, .. } | P::Graph { name: NamedNodePattern::Variable(variable), .. } => {
+                variables.insert(variable.clone());
+            }
+            _ => {}
+        }
+        for expression in parts(pattern).1.into_iter().flat_map(subexpressions) {
+            if let Expression::Variable(variable) | Expression::Bound(variable) = expression {
+                variables.insert(variable.clone());
+            }
+        }
+    }
+    variables
+}
+
+pub fn mentioned_in(expression: &Expression) -> Variables {
+    mentioned(&filter(empty(), expression.clone()))
+}
+
+/// Nothing if the path has a negated property set.
+pub fn to_path(expression: &PropertyPathExpression) -> Option<Path<NamedNode>> {
+    use PropertyPathExpression as P;
+    Some(match expression {
+        P::NamedNode(predicate) => Path::Forward(predicate.clone()),
+        P::Reverse(path) => to_path(path)?.inverse(),
+        P::Sequence(first, second) => Path::Sequence(vec![to_path(first)?, to_path(second)?]),
+        P::Alternative(first, second) => Path::Alternative(vec![to_path(first)?, to_path(second)?]),
+        P::ZeroOrMore(path) => Path::ZeroOrMore(Box::new(to_path(path)?)),
+        P::OneOrMore(path) => Path::OneOrMore(Box::new(to_path(path)?)),
+        P::ZeroOrOne(path) => Path::ZeroOrOne(Box::new(to_path(path)?)),
+        P::NegatedPropertySet(_) => return None,
+    })
+}
+
+/// A variable that no query can spell.
+pub fn hidden(name: impl std::fmt::Display) -> Variable {
+    Variable::new_unchecked(format!("-{name}"))
+}
+
+pub fn empty() -> GraphPattern {
+    GraphPattern::Bgp { patterns: Vec::new() }
+}
+
+pub fn take(pattern: &mut GraphPattern) -> GraphPattern {
+    std::mem::replace(pattern, empty())
+}
+
+pub fn triple(
+    subject: impl Into<TermPattern>,
+    predicate: impl Into<NamedNodePattern>,
+    object: impl Into<TermPattern>,
+) -> GraphPattern {
+    GraphPattern::Bgp {
+        patterns: vec![TriplePattern { subject: subject.into(), predicate: predicate.into(), object: object.into() }],
+    }
+}
+
+pub fn filter(inner: GraphPattern, expr: Expression) -> GraphPattern {
+    GraphPattern::Filter { expr, inner: Box::new(inner) }
+}
+
+pub fn join(left: GraphPattern, right: GraphPattern) -> GraphPattern {
+    GraphPattern::Join { left: Box::new(left), right: Box::new(right) }
+}
+
+/// Evaluates `right` once for each solution of `left`, with that solution's bindings.
+pub fn lateral(left: GraphPattern, right: GraphPattern) -> GraphPattern {
+    if left == empty() { right } else { GraphPattern::Lateral { left: Box::new(left), right: Box::new(right) } }
+}
+
+/// As [`lateral`], but keeps a solution of `left` for which `right` has none.
+pub fn lateral_optional(left: GraphPattern, right: GraphPattern, expression: Option<Expression>) -> GraphPattern {
+    lateral(left, GraphPattern::LeftJoin { left: Box::new(empty()), right: Box::new(right), expression })
+}

@@ -1,0 +1,24 @@
+//! SPARQL over our graphs. `spareval` evaluates; the modules here make it faithful and quick.
+
+pub mod algebra;
+mod construct;
+mod dataset;
+mod error;
+mod faithful;
+mod plan;
+mod prebound;
+mod quads;
+pub mod regex;
+pub mod text;
+mod watch;
+
+pub use construct::{Construct, value_of};
+pub use dataset::Dataset;
+pub use error::SparqlError;
+pub use faithful::Evaluator;
+pub use prebound::{Argument, Context, Prebound, Solution};
+pub use quads::{Quad, Quads, SingleGraph};
+pub use watch::Watch;
+
+/// The stack that parsing and evaluating any query within the limits of [`text`] may need.
+pub const STACK_BYTES: usize = 64 << 20;

@@ -1,0 +1,127 @@
+//! Query text: what must be done to it before it is parsed.
+
+use super::SparqlError;
+use crate::graph::Prefixes;
+use spargebra::{Query, SparqlParser};
+
+/// The parser and the evaluator recurse on both, so these bound the stack.
+pub const MAX_NESTING: usize = 64;
+pub const MAX_OPERATORS: usize = 5_000;
+
+pub fn parser(prefixes: &Prefixes) -> SparqlParser {
+    let declare =
+        |parser: SparqlParser, (prefix, namespace)| parser.clone().with_prefix(prefix, namespace).unwrap_or(parser);
+    prefixes.iter().fold(SparqlParser::new(), declare)
+}
+
+pub fn parse_query(text: &str, parser: SparqlParser) -> Result<Query, SparqlError> {
+    check_size(text)?;
+    parser.clone().parse_query(text).map_err(|error| syntax_error(text, parser, &error))
+}
+
+/// The parser says only "Prefix not found", among all else that it expected.
+pub fn syntax_error(text: &str, parser: SparqlParser, error: &spargebra::SparqlSyntaxError) -> SparqlError {
+    let prefixes = tokens(text).filter_map(|(_, token)| Some(token.split_once(':')?.0));
+    let mut prefixes: Vec<_> =
+        prefixes.filter(|prefix| *prefix != "_" && !prefix.starts_with(['<', '"', '\''])).collect();
+    prefixes.dedup();
+    let declares = |prefix: &str| {
+        let all: Vec<_> = tokens(text).map(|(_, token)| token).collect();
+        all.windows(2).any(|pair| pair[0].eq_ignore_ascii_case("prefix") && pair[1].strip_suffix(':') == Some(prefix))
+    };
+    let is_known =
+        |prefix: &str| parser.clone().parse_query(&format!("DESCRIBE {prefix}:")).is_ok() || declares(prefix);
+    match prefixes.into_iter().take(100).find(|prefix| !is_known(prefix)) {
+        Some(prefix) => SparqlError::Syntax(format!("the prefix `{prefix}:` is not declared")),
+        None => SparqlError::Syntax(error.to_string().split_whitespace().take(24).collect::<Vec<_>>().join(" ")),
+    }
+}
+
+pub fn check_size(text: &str) -> Result<(), SparqlError> {
+    let (mut depth, mut operators) = (0_usize, 0);
+    // Rows of `VALUES` and `DATA` are flat lists, however long. This is the depth at which one opened.
+    let (mut data, mut is_data_next) = (None, false);
+    for (_, token) in tokens(text) {
+        match token {
+            "{" | "(" | "[" => {
+                if token == "{" && std::mem::take(&mut is_data_next) {
+                    data = data.or(Some(depth));
+                }
+                depth += 1;
+            }
+            "}" | ")" | "]" => {
+                depth = depth.saturating_sub(1);
+                data = data.filter(|opened| *opened < depth);
+            }
+            _ => is_data_next |= token.eq_ignore_ascii_case("values") || token.eq_ignore_ascii_case("data"),
+        }
+        operators += usize::from(data.is_none() && token.len() == 1 && !token.starts_with(['}', ')', ']']));
+        if depth > MAX_NESTING {
+            return Err(SparqlError::TooLarge(format!("{MAX_NESTING} levels of nesting")));
+        }
+        if operators > MAX_OPERATORS {
+            return Err(SparqlError::TooLarge(format!("{MAX_OPERATORS} patterns and operators")));
+        }
+    }
+    Ok(())
+}
+
+/// Puts `replacement` wherever `token` stands outside strings, IRIs and comments.
+pub fn replace_token(text: &str, token: &str, replacement: &str) -> String {
+    let (mut replaced, mut end) = (String::new(), 0);
+    for (start, _) in tokens(text).filter(|found| found.1 == token) {
+        replaced.extend([&text[end..start], replacement]);
+        end = start + token.len();
+    }
+    replaced + &text[end..]
+}
+
+/// Strings, IRIs, words and single marks, each with its offset.
+fn tokens(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    let mut position = 0;
+    std::iter::from_fn(move || {
+        loop {
+            let rest = text[position..].trim_start();
+            let start = text.len() - rest.len();
+            let first = rest.chars().next()?;
+            let length = match first {
+                '#' => rest.find(['\n', '\r']).unwrap_or(rest.len()),
+                '"' | '\'' => string_length(rest),
+                '<' => iri_length(rest).unwrap_or(1),
+                _ if first.is_alphanumeric() || "?$:_".contains(first) => word_length(rest, first),
+                _ => first.len_utf8(),
+            };
+            position = start + length;
+            if first != '#' {
+                return Some((start, &rest[..length]));
+            }
+        }
+    })
+}
+
+fn word_length(text: &str, first: char) -> usize {
+    let (mut is_prefixed, mut is_escaped) = (first == ':', false);
+    let is_part = |character: char| {
+        let was_escaped = std::mem::replace(&mut is_escaped, character == '\\');
+        is_prefixed |= character == ':' && !"?$".contains(first);
+        was_escaped || character.is_alphanumeric() || character == '_' || is_prefixed && ":-%\\".contains(character)
+    };
+    text.len() - text[first.len_utf8()..].trim_start_matches(is_part).len()
+}
+
+/// `?a<(((1)))>` is no IRI to the parser, so one with brackets that stay open is none here.
+fn iri_length(text: &str) -> Option<usize> {
+    let end = text[1..].find(|character: char| character <= ' ' || "<>\"{}|^`".contains(character))? + 1;
+    let is_plain = text[..end].matches('(').count() <= 4 && end <= 2 * MAX_OPERATORS;
+    (text[end..].starts_with('>') && is_plain).then_some(end + 1)
+}
+
+fn string_length(text: &str) -> usize {
+    let bytes = text.as_bytes();
+    let delimiter = &bytes[..if bytes.starts_with(&[bytes[0]; 3]) { 3 } else { 1 }];
+    let mut end = delimiter.len();
+    while end < bytes.len() && !bytes[end..].starts_with(delimiter) {
+        end += if bytes[end] == b'\\' { 2 } else { 1 };
+    }
+    (end + delimiter.len()).min(bytes.len())
+}

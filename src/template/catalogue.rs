@@ -1,0 +1,341 @@
+//! What the shapes say each template is. Every class that a shape targets counts as one.
+
+use crate::graph::path::Path;
+use crate::graph::term::local_name;
+use crate::graph::vocab::{dcterms, owl, plcs, rdfs, sh};
+use crate::graph::{Graph, TermId, Triples, nearest};
+use crate::rdl;
+use crate::report::Rules;
+use crate::shacl::model::{Constraint, Kind, Target};
+use crate::shacl::{ShapeId, Shapes};
+use crate::sparql::regex::Regex;
+use oxrdf::NamedNode;
+use unicode_normalization::UnicodeNormalization;
+
+/// Where two templates share a name, a bare name means the first of these that has it.
+const PRECEDENCE: [&str; 3] = ["swedef:", "oasis:", "psm:"];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PropertyList {
+    Complete,
+    Partial,
+    /// Nothing is known, or the shapes do not say.
+    Unknown,
+}
+
+#[derive(Clone, Debug)]
+pub struct Template {
+    pub iri: NamedNode,
+    /// With its prefix.
+    pub name: String,
+    pub comment: Option<String>,
+    pub source: Option<String>,
+    pub list: PropertyList,
+    pub supertypes: Vec<NamedNode>,
+    /// Its own, then those of its supertypes.
+    pub properties: Vec<Property>,
+    /// The rules on the instance as a whole.
+    pub rules: Vec<String>,
+    /// What the source demands that cannot be checked.
+    pub unchecked: Vec<String>,
+    /// The property that a plain value is short for.
+    pub short_for: Option<NamedNode>,
+    /// For a proxy: the property that points on, and what it names if that is the term itself.
+    pub key: Option<(NamedNode, Option<rdl::Kind>)>,
+    /// Each a CONSTRUCT query, or the name of one in `queries/expand/`.
+    pub expansions: Vec<String>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Property {
+    pub iri: NamedNode,
+    pub least: usize,
+    pub most: Option<usize>,
+    pub value: ValueType,
+    pub description: Option<String>,
+    /// An output of the expansion, which records do not give.
+    pub is_port: bool,
+    pub restrictions: Vec<Restriction>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum ValueType {
+    Instance(NamedNode),
+    /// A reference, with words for what it may refer to.
+    Reference(String),
+    /// The datatype that `emit` writes, and the type's name.
+    Literal(NamedNode, String),
+    Unknown,
+}
+
+/// Something more that is asked of a property's values, or of what lies `steps` beyond them.
+#[derive(Clone, Debug)]
+pub struct Restriction {
+    pub steps: Vec<NamedNode>,
+    /// The rule and words for it; nothing for a mere default.
+    pub demand: Option<(String, String)>,
+    /// The parameter and its value, if that is an IRI.
+    pub argument: Option<(NamedNode, NamedNode)>,
+    pub pattern: Option<Regex>,
+}
+
+impl Restriction {
+    /// The term that `emit` fills in where a record gives none.
+    pub fn default_term(&self) -> Option<&NamedNode> {
+        let (parameter, term) = self.argument.as_ref()?;
+        [plcs::CLASS_OR_SUBCLASS, plcs::INDIVIDUAL, sh::DEFAULT_VALUE].contains(&parameter.as_ref()).then_some(term)
+    }
+}
+
+/// A name that no template has.
+#[derive(Debug, thiserror::Error)]
+#[error("there is no template {name:?}; {}", suggestion.as_ref().map_or("`plcs templates` lists them".to_owned(), |name| format!("did you mean {name}?")))]
+#[non_exhaustive]
+pub struct UnknownTemplate {
+    /// The name that was given.
+    pub name: String,
+    /// The nearest that exists.
+    pub suggestion: Option<String>,
+}
+
+/// How names are compared: without regard to case, spaces or decomposed letters.
+pub fn normal(name: &str) -> String {
+    name.nfc().filter(|character| !character.is_whitespace()).flat_map(char::to_lowercase).collect()
+}
+
+impl Property {
+    pub fn name(&self) -> &str {
+        local_name(self.iri.as_str())
+    }
+}
+
+impl Template {
+    pub fn local_name(&self) -> &str {
+        local_name(self.iri.as_str())
+    }
+
+    pub fn inputs(&self) -> impl Iterator<Item = &Property> {
+        self.properties.iter().filter(|property| !property.is_port)
+    }
+
+    /// By its local name, with or without a prefix, or by its IRI.
+    pub fn property(&self, name: &str) -> Result<&Property, String> {
+        let loosely = || {
+            let wanted = normal(name.rsplit([':', '#']).next().unwrap_or(name));
+            self.inputs().find(|property| normal(property.name()) == wanted)
+        };
+        self.inputs().find(|property| property.name() == name).or_else(loosely).ok_or_else(|| {
+            let names = || self.inputs().map(Property::name);
+            let advice = match nearest(name, names().chain(["id"])) {
+                Some(nearest) => format!("did you mean {nearest}?"),
+                None if names().next().is_none() => "none of its properties is known".to_owned(),
+                None => format!("it has {}", names().collect::<Vec<_>>().join(", ")),
+            };
+            format!("{} has no property {name:?}; {advice}", self.local_name())
+        })
+    }
+}
+
+pub struct Catalogue {
+    templates: Vec<Template>,
+    places: foldhash::HashMap<NamedNode, usize>,
+}
+
+impl Catalogue {
+    pub fn new(shapes: &Shapes, rules: &Rules) -> Self {
+        let mut targets: std::collections::BTreeMap<TermId, Vec<ShapeId>> = std::collections::BTreeMap::new();
+        for id in shapes.ids().filter(|id| !shapes.graph.is_true(shapes[*id].node, plcs::CATCH_ALL)) {
+            for target in &shapes[id].targets {
+                if let Target::Class(class) = target {
+                    targets.entry(*class).or_default().push(id);
+                }
+            }
+        }
+        let reader = ShapeReader { shapes, graph: &shapes.graph, rules };
+        let above = shapes.graph.find(rdfs::SUB_CLASS_OF).map(|step| Path::OneOrMore(Box::new(Path::Forward(step))));
+        let template = |(class, own): (&TermId, &Vec<ShapeId>)| {
+            let supertypes =
+                above.iter().flat_map(|path| path.reach(&shapes.graph, *class)).filter(|other| other != class);
+            let inherited = supertypes.filter_map(|supertype| targets.get(&supertype)).flatten();
+            reader.template(*class, own.iter().chain(inherited).copied())
+        };
+        let mut templates: Vec<_> = targets.iter().map(template).collect();
+        templates.sort_by_cached_key(|template| {
+            (PRECEDENCE.iter().position(|prefix| template.name.starts_with(prefix)), template.name.clone())
+        });
+        let places = templates.iter().map(|template| template.iri.clone()).zip(0..).collect();
+        Self { templates, places }
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &Template> {
+        self.templates.iter()
+    }
+
+    pub fn get(&self, iri: &NamedNode) -> Option<&Template> {
+        self.places.get(iri).map(|place| &self.templates[*place])
+    }
+
+    /// The template of a property's values.
+    pub fn of(&self, property: &Property) -> Option<&Template> {
+        match &property.value {
+            ValueType::Instance(class) => self.get(class),
+            _ => None,
+        }
+    }
+
+    pub fn find(&self, name: &str) -> Result<&Template, UnknownTemplate> {
+        // A sheet's name cannot hold a colon, or be longer than 31 characters.
+        let wanted = normal(name);
+        let is_cut = |template: &&Template| name.chars().count() == 31 && template.local_name().starts_with(name);
+        let is_called = |template: &&Template| {
+            [template.local_name(), &template.name, &template.name.replace(':', "."), template.iri.as_str()]
+                .iter()
+                .any(|own| normal(own) == wanted)
+        };
+        self.iter()
+            .find(|template| template.local_name() == name)
+            .or_else(|| self.iter().find(is_called))
+            .or_else(|| self.iter().find(is_cut))
+            .ok_or_else(|| {
+                let suggestion = nearest(local_name(name), self.iter().map(Template::local_name)).map(str::to_owned);
+                UnknownTemplate { name: name.to_owned(), suggestion }
+            })
+    }
+}
+
+struct ShapeReader<'a> {
+    shapes: &'a Shapes,
+    graph: &'a Graph,
+    rules: &'a Rules,
+}
+
+impl ShapeReader<'_> {
+    fn iri(&self, id: TermId) -> NamedNode {
+        NamedNode::new_unchecked(self.graph.key(id).iri().unwrap_or_default())
+    }
+
+    fn name(&self, id: TermId) -> String {
+        self.graph.prefixes().term(self.graph.key(id).term())
+    }
+
+    fn template(&self, class: TermId, shapes: impl Iterator<Item = ShapeId>) -> Template {
+        let graph = self.graph;
+        let texts = |predicate| {
+            graph.values(class, predicate).into_iter().filter_map(|id| Some(graph.key(id).text()?.to_owned())).collect()
+        };
+        let names = graph
+            .value(class, plcs::NAMES)
+            .map(|kind| if self.iri(kind) == owl::CLASS { rdl::Kind::Class } else { rdl::Kind::Individual });
+        let mut template = Template {
+            iri: self.iri(class),
+            name: self.name(class),
+            comment: graph.text(class, rdfs::COMMENT),
+            source: graph.text(class, dcterms::SOURCE),
+            list: match graph.value(class, plcs::PROPERTY_LIST).map(|list| self.iri(list)) {
+                Some(list) if list == plcs::COMPLETE => PropertyList::Complete,
+                Some(list) if list == plcs::PARTIAL => PropertyList::Partial,
+                _ => PropertyList::Unknown,
+            },
+            supertypes: graph.values(class, rdfs::SUB_CLASS_OF).into_iter().map(|id| self.iri(id)).collect(),
+            properties: Vec::new(),
+            rules: Vec::new(),
+            unchecked: texts(plcs::UNCHECKED),
+            short_for: graph.value(class, plcs::SHORT_FOR).map(|id| self.iri(id)),
+            key: graph.value(class, plcs::KEY).map(|key| (self.iri(key), names)),
+            expansions: texts(plcs::EXPANSION),
+        };
+        for shape in shapes {
+            let mut constraints: Vec<_> = self.shapes[shape].constraints.iter().collect();
+            constraints.sort_by_key(|constraint| {
+                graph.origin([self.shapes[shape].node, constraint.parameter.0, constraint.parameter.1])
+            });
+            for constraint in constraints {
+                match constraint.kind {
+                    Kind::Property(inner) => self.read_property(inner, &mut template),
+                    _ => template.rules.push(self.rules.name_of(self.shapes, shape, constraint)),
+                }
+            }
+        }
+        template
+    }
+
+    fn read_property(&self, id: ShapeId, template: &mut Template) {
+        let (shape, graph) = (&self.shapes[id], self.graph);
+        let Some(chain) = shape.path.as_ref().and_then(Path::chain) else {
+            return template
+                .rules
+                .extend(shape.constraints.iter().map(|constraint| self.rules.name_of(self.shapes, id, constraint)));
+        };
+        let (iri, steps): (_, Vec<_>) = (self.iri(*chain[0]), chain[1..].iter().map(|step| self.iri(**step)).collect());
+        let place = template.properties.iter().position(|property| property.iri == iri).unwrap_or_else(|| {
+            let (value, restrictions) = (ValueType::Unknown, Vec::new());
+            template.properties.push(Property {
+                iri,
+                least: 0,
+                most: None,
+                value,
+                description: None,
+                is_port: false,
+                restrictions,
+            });
+            template.properties.len() - 1
+        });
+        let property = &mut template.properties[place];
+        property.description = property.description.take().or_else(|| graph.text(shape.node, sh::DESCRIPTION));
+        property.is_port |= graph.is_true(shape.node, plcs::PORT);
+        if let Some(term) = graph.value(shape.node, sh::DEFAULT_VALUE).filter(|term| graph.key(*term).iri().is_some()) {
+            let argument = Some((sh::DEFAULT_VALUE.into(), self.iri(term)));
+            property.restrictions.push(Restriction { steps: steps.clone(), demand: None, argument, pattern: None });
+        }
+        for constraint in &shape.constraints {
+            match (&constraint.kind, self.value_type(&constraint.kind)) {
+                (Kind::MinCount(least), _) if steps.is_empty() => property.least = property.least.max(*least),
+                (Kind::MaxCount(most), _) if steps.is_empty() => {
+                    property.most = Some(property.most.unwrap_or(*most).min(*most))
+                }
+                (_, Some(value)) if steps.is_empty() && property.value == ValueType::Unknown => property.value = value,
+                _ => property.restrictions.push(self.restriction(id, constraint, steps.clone())),
+            }
+        }
+    }
+
+    fn value_type(&self, kind: &Kind) -> Option<ValueType> {
+        Some(match kind {
+            Kind::Class(class) => ValueType::Instance(self.iri(*class)),
+            Kind::Datatype(datatype) => ValueType::Literal(self.iri(*datatype), self.name(*datatype)),
+            Kind::NodeKind(kinds) if !kinds.literal => ValueType::Reference("any instance".to_owned()),
+            Kind::Node(shape) => {
+                let node = self.shapes[*shape].node;
+                match (self.graph.value(node, plcs::DATATYPE), self.graph.text(node, rdfs::LABEL)?) {
+                    (Some(datatype), _) => {
+                        ValueType::Literal(self.iri(datatype), local_name(self.iri(node).as_str()).to_owned())
+                    }
+                    (None, label) => ValueType::Reference(label),
+                }
+            }
+            _ => return None,
+        })
+    }
+
+    fn restriction(&self, shape: ShapeId, constraint: &Constraint, steps: Vec<NamedNode>) -> Restriction {
+        let (graph, (parameter, value)) = (self.graph, constraint.parameter);
+        let rule = self.rules.name_of(self.shapes, shape, constraint);
+        let label = graph.find(&constraint.component).and_then(|component| graph.text(component, sh::LABEL_TEMPLATE));
+        let words = match (label, &constraint.kind) {
+            (Some(label), _) => crate::report::fill(&label, &|_| Some(self.name(value))),
+            (_, Kind::Node(_) | Kind::Select(..)) => String::new(),
+            (_, Kind::In(members)) => {
+                format!("one of {}", members.iter().map(|member| self.name(*member)).collect::<Vec<_>>().join(", "))
+            }
+            _ if graph.key(value).is_blank() => String::new(),
+            _ => format!("{} {}", self.name(parameter), self.name(value)),
+        };
+        let nested = constraint.kind.shapes().into_iter().flat_map(|inner| &self.shapes[inner].constraints);
+        let pattern = std::iter::once(constraint).chain(nested).find_map(|constraint| match &constraint.kind {
+            Kind::Pattern(regex) => Some(regex.clone()),
+            _ => None,
+        });
+        let argument = graph.key(value).iri().map(|_| (self.iri(parameter), self.iri(value)));
+        Restriction { steps, demand: Some((rule, words)), argument, pattern }
+    }
+}

@@ -1,0 +1,150 @@
+//! Numbers as people type them, to one spelling.
+
+/// Which mark is the decimal one where a number such as `1,234` does not show it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum DecimalMark {
+    /// 1,234 is a little more than one, and 1.234 more than a thousand
+    Comma,
+    /// 1.234 is a little more than one, and 1,234 more than a thousand
+    Point,
+    /// Known to be the decimal mark, with nothing known of the other.
+    #[doc(hidden)]
+    #[value(skip)]
+    #[serde(skip)]
+    CommaOnly,
+    #[doc(hidden)]
+    #[value(skip)]
+    #[serde(skip)]
+    PointOnly,
+}
+
+/// Further than this from the decimal point, digits are more likely a slip than a measure.
+const MAX_EXPONENT: i32 = 100;
+
+fn is_space(character: char) -> bool {
+    character.is_whitespace() || matches!(character, '\'' | '’')
+}
+
+/// Whether the only mark could be either decimal or between thousands.
+fn is_ambiguous(unsigned: &str) -> bool {
+    let digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
+    unsigned.split_once([',', '.']).is_some_and(|(whole, rest)| {
+        (1..=3).contains(&whole.len()) && !whole.starts_with('0') && rest.len() == 3 && digits(whole) && digits(rest)
+    })
+}
+
+/// What a number shows about the marks of the table that it stands in.
+pub fn evidence(text: &str) -> Option<DecimalMark> {
+    let unsigned = text.trim_start_matches(['+', '-', '−']);
+    let mark = unsigned.chars().rfind(|character| matches!(character, ',' | '.'))?;
+    if is_ambiguous(unsigned) || parse(text, None).is_err() {
+        return None;
+    }
+    Some(match (mark, unsigned.matches(mark).count(), unsigned.contains(',') && unsigned.contains('.')) {
+        (',', 1, false) => DecimalMark::CommaOnly,
+        ('.', 1, false) => DecimalMark::PointOnly,
+        (',', 1, true) | ('.', 2.., _) => DecimalMark::Comma,
+        _ => DecimalMark::Point,
+    })
+}
+
+/// The canonical `xsd:decimal` of a number, such as `7.0` or `-0.25`.
+pub fn parse(text: &str, mark: Option<DecimalMark>) -> Result<String, String> {
+    use DecimalMark::{Comma, CommaOnly, Point, PointOnly};
+    let not_a_number = || format!("{text:?} is not a number");
+    let (is_negative, unsigned) = match text.strip_prefix(['-', '−']) {
+        Some(rest) => (true, rest),
+        None => (false, text.strip_prefix('+').unwrap_or(text)),
+    };
+    let (mantissa, exponent) = match unsigned.split_once(['e', 'E']) {
+        Some((mantissa, exponent)) => (mantissa, exponent.parse::<i32>().map_err(|_| not_a_number())?),
+        None => (unsigned, 0),
+    };
+    let last = mantissa.chars().rfind(|character| matches!(character, ',' | '.'));
+    let decimal = match (last, mark) {
+        (Some(last), _) if !is_ambiguous(unsigned) => Some(last).filter(|last| mantissa.matches(*last).count() == 1),
+        (Some(','), Some(Comma | CommaOnly)) | (Some('.'), Some(Point | PointOnly)) => last,
+        (None, _) | (_, Some(Comma | Point)) => None,
+        (Some(_), _) => {
+            return Err(format!(
+                "{text:?} is ambiguous: it may be {} or {}; add or drop a decimal, or pass --decimal-mark",
+                unsigned.replace(',', "."),
+                unsigned.replace([',', '.'], "")
+            ));
+        }
+    };
+    let (whole, fraction) = decimal.and_then(|mark| mantissa.rsplit_once(mark)).unwrap_or((mantissa, ""));
+    let groups: Vec<_> = whole.split(|character| is_space(character) || matches!(character, ',' | '.')).collect();
+    let is_grouped =
+        groups.len() == 1 || (1..=3).contains(&groups[0].len()) && groups[1..].iter().all(|group| group.len() == 3);
+    let whole = groups.concat();
+    let digits = [&whole, fraction].concat();
+    if !is_grouped || digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
+        return Err(not_a_number());
+    }
+    if !(-MAX_EXPONENT..=MAX_EXPONENT).contains(&exponent) {
+        return Err(format!("the exponent of {text:?} is past the limit of {MAX_EXPONENT}"));
+    }
+    let padding = "0".repeat(exponent.unsigned_abs() as usize);
+    let padded = [padding.as_str(), &digits, &padding].concat();
+    let (whole, fraction) = padded.split_at((padding.len() + whole.len()).saturating_add_signed(exponent as isize));
+    let (whole, fraction) = (whole.trim_start_matches('0'), fraction.trim_end_matches('0'));
+    let sign = if is_negative && whole.len() + fraction.len() > 0 { "-" } else { "" };
+    Ok(format!("{sign}{whole:0>1}.{fraction:0>1}"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn spellings_of_one_number_agree() {
+        for text in [
+            "1234.5",
+            "1234,5",
+            "1 234,50",
+            "1\u{A0}234.5",
+            "1\u{202F}234,5",
+            "1.234,5",
+            "1,234.5",
+            "+1.2345E3",
+            "12345e-1",
+            "01234.500",
+        ] {
+            assert_eq!(parse(text, None).as_deref(), Ok("1234.5"), "{text}");
+        }
+        for (text, number) in [
+            ("7", "7.0"),
+            ("7.0", "7.0"),
+            ("−0,250", "-0.25"),
+            ("-0", "0.0"),
+            (",5", "0.5"),
+            ("1,234,567", "1234567.0"),
+        ] {
+            assert_eq!(parse(text, None).as_deref(), Ok(number), "{text}");
+        }
+    }
+
+    #[test]
+    fn a_lone_mark_before_three_digits_needs_settling() {
+        use DecimalMark::*;
+        let read = |text, mark| parse(text, mark).ok();
+        assert_eq!(
+            [None, Some(PointOnly), Some(CommaOnly), Some(Point)].map(|mark| read("1,234", mark)),
+            [None, None, Some("1.234".into()), Some("1234.0".into())]
+        );
+        assert_eq!(
+            [None, Some(CommaOnly), Some(PointOnly), Some(Comma)].map(|mark| read("1.234", mark)),
+            [None, None, Some("1.234".into()), Some("1234.0".into())]
+        );
+    }
+
+    #[test]
+    fn other_text_is_refused() {
+        for text in ["", "-", "12 cm", "1 23", "1,2,3", "1.2.3", "12 34,5", "1e", "1e999", "NaN", "1,5 5", "١٢"] {
+            assert!(parse(text, None).is_err(), "{text}");
+        }
+    }
+}

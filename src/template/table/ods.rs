@@ -1,0 +1,120 @@
+//! OpenDocument spreadsheets.
+//!
+//! `calamine` reads them too, but gives a number without the text that is shown for it, and only
+//! that text has an identifier's leading zeros.
+
+use super::Archive;
+use super::sheet::{self, Content, Entry, Sheet, plain};
+use quick_xml::Reader;
+use quick_xml::events::{BytesStart, Event};
+use std::io::{self, BufRead, BufReader};
+
+pub const TIME_ALONE: &str = "this cell holds a time of day or a duration, which no property takes";
+pub const FORMULA_ERROR: &str = "this cell holds a formula's error";
+/// Repeats let a few bytes stand for any number of cells.
+const MAX_REPEATED_BYTES: usize = 256 << 20;
+const MAX_ROWS: u32 = 1 << 20;
+
+pub fn read(file: &str, archive: &mut Archive<'_>) -> io::Result<Vec<Sheet>> {
+    let mut reader = Reader::from_reader(BufReader::new(archive.by_name("content.xml")?));
+    reader.config_mut().expand_empty_elements = true;
+    let (mut sheets, mut entries, mut buffer) = (Vec::new(), Vec::<Entry>::new(), Vec::new());
+    let (mut name, mut row, mut rows, mut column, mut repeated) = (String::new(), 0_u32, 1, 0_u32, 0_usize);
+    loop {
+        buffer.clear();
+        match reader.read_event_into(&mut buffer).map_err(io::Error::other)? {
+            Event::Start(tag) => match tag.local_name().as_ref() {
+                b"table" => (name, row) = (attribute(&tag, "name").unwrap_or_default(), 0),
+                b"table-row" => (rows, column) = (count(&tag, "number-rows-repeated"), 0),
+                b"covered-table-cell" => column = column.saturating_add(count(&tag, "number-columns-repeated")),
+                b"table-cell" => {
+                    let (columns, height) =
+                        (count(&tag, "number-columns-repeated"), rows.max(count(&tag, "number-rows-spanned")));
+                    let (text, content) = cell(&tag, text(&mut reader)?);
+                    if !text.is_empty() {
+                        repeated = repeated
+                            .saturating_add((height as usize * columns as usize - 1).saturating_mul(text.len() + 64));
+                        if repeated > MAX_REPEATED_BYTES || row.saturating_add(height) > MAX_ROWS {
+                            return Err(io::Error::other(format!(
+                                "the sheet {name} is past the limit of {MAX_ROWS} rows, or of {} MiB of repeated cells",
+                                MAX_REPEATED_BYTES >> 20
+                            )));
+                        }
+                        let places = (row..row + height)
+                            .flat_map(|row| (column..column.saturating_add(columns)).map(move |column| (row, column)));
+                        entries.extend(places.map(|(row, column)| (row, column, text.clone(), content.clone())));
+                    }
+                    column = column.saturating_add(columns).min(u32::MAX - 1);
+                }
+                _ => {}
+            },
+            Event::End(tag) if tag.local_name().as_ref() == b"table-row" => row = row.saturating_add(rows),
+            Event::End(tag) if tag.local_name().as_ref() == b"table" => {
+                sheets.push(sheet::from_entries(file, &name, std::mem::take(&mut entries)))
+            }
+            Event::Eof if entries.is_empty() => return Ok(sheets),
+            Event::Eof => return Err(io::ErrorKind::UnexpectedEof.into()),
+            _ => {}
+        }
+    }
+}
+
+fn attribute(tag: &BytesStart<'_>, name: &str) -> Option<String> {
+    // LibreOffice repeats `value-type` under a prefix of its own, where it tells errors from text.
+    let found =
+        tag.attributes().flatten().filter(|attribute| attribute.key.local_name().as_ref() == name.as_bytes()).last()?;
+    Some(quick_xml::escape::unescape(std::str::from_utf8(&found.value).ok()?).ok()?.into_owned())
+}
+
+fn count(tag: &BytesStart<'_>, name: &str) -> u32 {
+    attribute(tag, name).and_then(|count| count.parse().ok()).unwrap_or(1).max(1)
+}
+
+fn cell(tag: &BytesStart<'_>, shown: String) -> (String, Content) {
+    let number = attribute(tag, "value").and_then(|value| value.parse::<f64>().ok());
+    match (attribute(tag, "value-type").as_deref(), number) {
+        (Some("error"), _) => (shown, Content::Unreadable(FORMULA_ERROR)),
+        (Some("time"), _) => (shown, Content::Unreadable(TIME_ALONE)),
+        (Some("date"), _) => (attribute(tag, "date-value").unwrap_or(shown), Content::Date),
+        (Some("boolean"), _) => (attribute(tag, "boolean-value").unwrap_or(shown), Content::Text),
+        (Some("float" | "percentage" | "currency"), Some(number)) => {
+            let is_padded = shown.replace('-', "").parse::<u64>().is_ok_and(|digits| digits as f64 == number);
+            (if is_padded { shown } else { plain(number) }, Content::Number(number))
+        }
+        _ => (attribute(tag, "string-value").unwrap_or(shown), Content::Text),
+    }
+}
+
+/// The paragraphs of the cell that has just opened, without its comment.
+fn text(reader: &mut Reader<impl BufRead>) -> io::Result<String> {
+    let (mut text, mut buffer) = (String::new(), Vec::new());
+    let (mut depth, mut is_in_paragraph, mut paragraphs) = (0_usize, false, 0);
+    loop {
+        buffer.clear();
+        match reader.read_event_into(&mut buffer).map_err(io::Error::other)? {
+            Event::Start(tag) => {
+                depth += 1;
+                match tag.local_name().as_ref() {
+                    b"p" if depth == 1 => {
+                        text.extend((paragraphs > 0).then_some('\n'));
+                        (is_in_paragraph, paragraphs) = (true, paragraphs + 1);
+                    }
+                    b"s" if is_in_paragraph => {
+                        text.extend(std::iter::repeat_n(' ', count(&tag, "c").min(1000) as usize))
+                    }
+                    b"tab" if is_in_paragraph => text.push('\t'),
+                    b"line-break" if is_in_paragraph => text.push('\n'),
+                    _ => {}
+                }
+            }
+            Event::Text(part) if is_in_paragraph => text.push_str(&part.unescape().map_err(io::Error::other)?),
+            Event::End(_) if depth == 0 => return Ok(text),
+            Event::End(_) => {
+                depth -= 1;
+                is_in_paragraph &= depth > 0;
+            }
+            Event::Eof => return Err(io::ErrorKind::UnexpectedEof.into()),
+            _ => {}
+        }
+    }
+}

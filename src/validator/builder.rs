@@ -1,0 +1,168 @@
+//! The choices that a [`Validator`] is made with.
+
+use super::{Progress, Validator};
+use crate::graph::read::Input;
+use crate::graph::{GraphBuilder, Prefixes, nearest};
+use crate::rdl::{Library, imports};
+use crate::report::{Policy, Rules, Severity};
+use crate::shacl::Shapes;
+use crate::sparql::{Construct, STACK_BYTES};
+use crate::template::{self, RecordOptions};
+use crate::{Error, builtin};
+use std::sync::{Arc, OnceLock};
+use std::time::Duration;
+
+/// Configures a [`Validator`].
+#[derive(Clone)]
+#[must_use]
+pub struct ValidatorBuilder {
+    pub(crate) is_builtin: bool,
+    pub(crate) rdl: Vec<Input>,
+    pub(crate) shapes: Vec<Input>,
+    pub(crate) policy: Policy,
+    pub(crate) records: RecordOptions,
+    pub(crate) time_zone: Option<String>,
+    pub(crate) language: String,
+    pub(crate) jobs: usize,
+    pub(crate) query_timeout: Duration,
+    pub(crate) progress: Option<Progress>,
+}
+
+impl Default for ValidatorBuilder {
+    fn default() -> Self {
+        Self {
+            is_builtin: true,
+            rdl: Vec::new(),
+            shapes: Vec::new(),
+            policy: Policy::default(),
+            records: RecordOptions::default(),
+            time_zone: None,
+            language: "en".to_owned(),
+            jobs: 0,
+            query_timeout: Duration::from_secs(20),
+            progress: None,
+        }
+    }
+}
+
+impl ValidatorBuilder {
+    /// Adds an OWL library of reference data, or bindings of the stand-ins to one.
+    pub fn rdl(mut self, input: Input) -> Self {
+        self.rdl.push(input);
+        self
+    }
+
+    /// Adds SHACL shapes, which may state further templates.
+    pub fn shapes(mut self, input: Input) -> Self {
+        self.shapes.push(input);
+        self
+    }
+
+    /// Leaves out the shipped shapes and ontologies, which gives a plain SHACL validator.
+    pub fn no_builtin(mut self) -> Self {
+        self.is_builtin = false;
+        self
+    }
+
+    /// Leaves a rule's findings out of reports.
+    pub fn ignore(mut self, rule: impl Into<String>) -> Self {
+        self.policy.ignore.push(rule.into());
+        self
+    }
+
+    /// Gives a rule's findings another severity.
+    pub fn severity(mut self, rule: impl Into<String>, severity: Severity) -> Self {
+        self.policy.severities.insert(rule.into(), severity);
+        self
+    }
+
+    /// Sets the template of records that name none.
+    pub fn template(mut self, name: impl Into<String>) -> Self {
+        self.records.template = Some(name.into());
+        self
+    }
+
+    /// Sets what a record's id is appended to. The default is `urn:plcs-validator:data:`.
+    pub fn base_iri(mut self, base: impl Into<String>) -> Self {
+        self.records.base = base.into();
+        self
+    }
+
+    /// Sets the zone of times in records that give none, as in `Europe/Stockholm`. The default is UTC.
+    pub fn time_zone(mut self, name: impl Into<String>) -> Self {
+        self.time_zone = Some(name.into());
+        self
+    }
+
+    /// Sets the number of threads. The default, 0, is one for each core. Results do not depend on it.
+    pub fn jobs(mut self, jobs: usize) -> Self {
+        self.jobs = jobs;
+        self
+    }
+
+    /// Reads the shapes and the reference data.
+    ///
+    /// # Errors
+    /// If one of them cannot be read, a shape is ill-formed, or a setting is invalid.
+    pub fn build(mut self) -> Result<Validator, Error> {
+        if let Some(name) = &self.time_zone {
+            self.records.time_zone = template::time_zone(name).map_err(Error::Invalid)?;
+        }
+        let base = &self.records.base;
+        oxrdf::NamedNodeRef::new(&format!("{base}id"))
+            .map_err(|error| Error::Invalid(format!("the base {base:?} does not start an IRI: {error}")))?;
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.jobs.min(256)).stack_size(STACK_BYTES).build();
+        let pool = pool.map_err(|error| Error::Invalid(format!("cannot start threads: {error}")))?;
+        let load_library = |derived: &[_]| Library::load(self.is_builtin, &self.rdl, derived);
+        let (shapes, library) = pool
+            .install(|| rayon::join(|| self.load_shapes(), || (!self.has_own_templates()).then(|| load_library(&[]))));
+        let shapes = shapes?;
+        let library = match library {
+            Some(library) => library?,
+            None => pool.install(|| Ok::<_, Error>(load_library(&derive(&shapes, "templates.rq")?)?))?,
+        };
+        let mut notices = shapes.notices.clone();
+        notices.extend(library.unresolved.iter().map(|import| import.notice(&library.graph)));
+        let rules = Arc::new(Rules::new(&shapes)?);
+        if let Some(name) = self.policy.rules().find(|name| rules.get(name).is_none()) {
+            return Err(unknown_rule(name, &rules));
+        }
+        let policy = self.policy.clone();
+        let validator =
+            Validator { shapes, library, rules, policy, options: self, notices, pool, catalogue: OnceLock::new() };
+        if let Some(name) = &validator.options.records.template {
+            validator.catalogue().find(name)?;
+        }
+        Ok(validator)
+    }
+
+    fn has_own_templates(&self) -> bool {
+        self.is_builtin && !self.shapes.is_empty()
+    }
+
+    fn load_shapes(&self) -> Result<Shapes, Error> {
+        let mut builder = GraphBuilder::default();
+        if self.is_builtin {
+            builder.prefixes = builtin::prefixes();
+            builtin::SHAPES.read("", &mut builder)?;
+        }
+        let loaded = imports::read(&self.shapes, &mut builder)?;
+        builder.prefixes.extend(Prefixes::standard().iter());
+        let mut shapes = Shapes::parse(builder.build())?;
+        shapes.notices.extend(loaded.unresolved.iter().map(|import| import.notice(&shapes.graph)));
+        Ok(shapes)
+    }
+}
+
+/// Runs one of `queries/derive/` on the shapes.
+pub(crate) fn derive(shapes: &Shapes, name: &str) -> Result<Vec<oxrdf::Triple>, Error> {
+    let text = builtin::QUERIES.text(&format!("derive/{name}")).unwrap_or_default();
+    let triples = Construct::parse(text, &Prefixes::default(), None).and_then(|query| query.triples(&shapes.graph));
+    triples.map_err(|error| Error::Invalid(format!("queries/derive/{name}: {error}")))
+}
+
+pub(super) fn unknown_rule(name: &str, rules: &Rules) -> Error {
+    let advice = nearest(name, rules.iter().map(|rule| &rule.name))
+        .map_or("`plcs explain` lists them".to_owned(), |name| format!("did you mean {name}?"));
+    Error::Invalid(format!("there is no rule {name:?}; {advice}"))
+}

@@ -1,0 +1,61 @@
+//! The templates and the rules, in words.
+
+use super::Validator;
+use super::builder::unknown_rule;
+use crate::Error;
+use crate::graph::Prefixes;
+use crate::report::Rule;
+use crate::template;
+use std::fmt::Write;
+
+impl Validator {
+    /// The prefixed names of all templates and PSM blocks.
+    pub fn templates(&self) -> impl Iterator<Item = &str> {
+        self.catalogue().iter().map(|template| template.name.as_str())
+    }
+
+    /// A template's source, properties and rules, as text for people.
+    ///
+    /// # Errors
+    /// If no template has that name.
+    pub fn describe_template(&self, name: &str) -> Result<String, Error> {
+        Ok(template::describe(self.catalogue().find(name)?, &self.prefixes(&Prefixes::default()), &self.rules))
+    }
+
+    /// What a rule means, how to mend a finding, and where it applies, as text for people.
+    ///
+    /// # Errors
+    /// If no rule has that name.
+    pub fn explain(&self, rule: &str) -> Result<String, Error> {
+        let Rule { name, severity, summary, note, help, .. } = self.rule(rule)?;
+        let mut text = format!("{name} ({severity})\n\n{summary}\n");
+        note.iter().for_each(|note| text.extend([note, "\n"]));
+        help.iter().for_each(|help| text.extend(["\nTo mend it: ", help, "\n"]));
+        let places = self.places_of(name);
+        text.extend((!places.is_empty()).then_some("\nIt applies to:\n"));
+        for place in places {
+            let _ = writeln!(text, "  {place}");
+        }
+        Ok(text)
+    }
+
+    pub(crate) fn rule(&self, name: &str) -> Result<&Rule, Error> {
+        self.rules.get(name).ok_or_else(|| unknown_rule(name, &self.rules))
+    }
+
+    fn places_of(&self, rule: &str) -> Vec<String> {
+        let mut places = Vec::new();
+        for template in self.catalogue().iter() {
+            places.extend(template.rules.iter().any(|own| own == rule).then(|| template.name.clone()));
+            for property in &template.properties {
+                let demands = property.demands().into_iter().filter(|(own, _)| *own == rule);
+                places.extend(
+                    demands.map(|(_, words)| {
+                        format!("{}.{}  {words}", template.name, property.name()).trim_end().to_owned()
+                    }),
+                );
+            }
+        }
+        places
+    }
+}

@@ -1,0 +1,254 @@
+//! The library's front door: shapes and reference data, loaded once and used on any number of inputs.
+
+mod builder;
+#[cfg(test)]
+mod derived;
+mod emit;
+mod explain;
+
+pub use builder::ValidatorBuilder;
+
+use crate::graph::read::{Input, ReadError, Syntax};
+use crate::graph::vocab::plcs;
+use crate::graph::{GraphBuilder, Prefixes, TermId, Triples};
+use crate::rdl::{self, Library};
+use crate::report::{Describer, Names, Policy, Report, Rules};
+use crate::shacl::model::Target;
+use crate::shacl::{NodeSet, Notice, Run, Settings, ShapeId, Shapes};
+use crate::template::{self, Catalogue, Naming, Reader, RecordOptions};
+use crate::{Error, builtin};
+use sophia_api::source::TripleSource;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
+
+/// Is told how many checks are done, and how many there are.
+pub(crate) type Progress = Arc<dyn Fn(usize, usize) + Send + Sync>;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Reading {
+    /// Records are not expanded, so that every finding points at a cell.
+    ForValidation,
+    Expanded,
+    OnlyRecords,
+}
+
+/// Checks data against the shipped templates and any further shapes, and turns records into RDF.
+///
+/// Building one takes some milliseconds, and it can be shared between threads.
+pub struct Validator {
+    pub(crate) shapes: Shapes,
+    pub(crate) library: Library,
+    pub(crate) rules: Arc<Rules>,
+    pub(crate) options: ValidatorBuilder,
+    pub(crate) policy: Policy,
+    pub(crate) notices: Vec<Notice>,
+    pub(crate) pool: rayon::ThreadPool,
+    catalogue: OnceLock<Catalogue>,
+}
+
+impl Validator {
+    /// Starts from the shipped shapes and ontologies, with no reference data of the user's.
+    pub fn builder() -> ValidatorBuilder {
+        ValidatorBuilder::default()
+    }
+
+    /// Validates RDF and records from all the inputs as one population.
+    ///
+    /// # Errors
+    /// If an input cannot be read, or a shape cannot be evaluated. Invalid data is not an error.
+    pub fn validate(&self, inputs: impl IntoIterator<Item = Input>) -> Result<Report, Error> {
+        let inputs: Vec<_> = inputs.into_iter().collect();
+        self.pool.install(|| {
+            let mut builder = self.library.builder();
+            let notices = self.read(&inputs, &mut builder, Reading::ForValidation)?;
+            self.validate_graph(builder, notices)
+        })
+    }
+
+    /// Validates the triples of a [sophia](sophia_api) source. Findings have no location.
+    ///
+    /// # Errors
+    /// If the source fails or gives a term that RDF 1.1 lacks, or a shape cannot be evaluated.
+    pub fn validate_triples(&self, triples: impl TripleSource) -> Result<Report, Error> {
+        let mut builder = self.library.builder();
+        builder.read_sophia("the triple source", triples)?;
+        self.pool.install(|| self.validate_graph(builder, Vec::new()))
+    }
+
+    fn validate_graph(&self, builder: GraphBuilder, notices: Vec<Notice>) -> Result<Report, Error> {
+        let graph = builder.build();
+        let mut report = self.judge(&graph, graph.prefixes())?;
+        report.notices.extend(notices);
+        Ok(report)
+    }
+
+    pub(crate) fn catalogue(&self) -> &Catalogue {
+        self.catalogue.get_or_init(|| Catalogue::new(&self.shapes, &self.rules))
+    }
+
+    pub(crate) fn record_options(&self) -> &RecordOptions {
+        &self.options.records
+    }
+
+    pub(crate) fn read(
+        &self,
+        inputs: &[Input],
+        builder: &mut GraphBuilder,
+        reading: Reading,
+    ) -> Result<Vec<Notice>, Error> {
+        let (options, naming) = (self.record_options(), OnceLock::new());
+        let naming = || naming.get_or_init(|| Naming::new(&options.base, &self.library));
+        let (mut notices, mut records, mut seen) = (Vec::new(), None, foldhash::HashSet::default());
+        for input in inputs {
+            let (files, others) = input.expand_noting(&|extension| {
+                reading != Reading::OnlyRecords && Syntax::is_extension(extension) || template::is_extension(extension)
+            })?;
+            if let Some(first) = others.first() {
+                let (count, name) = (crate::report::count(others.len(), "file"), first.name());
+                notices.push(Notice::new(
+                    format!("{count} of unknown kind not read, such as {name}; name a file to have it read"),
+                    None,
+                ));
+            }
+            // A file read twice would double its blank nodes.
+            for file in files.iter().filter(|file| {
+                file.as_path().and_then(|path| path.canonicalize().ok()).is_none_or(|path| seen.insert(path))
+            }) {
+                let document = file.open()?;
+                if Reader::accepts(&document, options.template.is_some()) {
+                    records
+                        .get_or_insert_with(|| Reader::new(options, self.catalogue(), &self.library, naming()))
+                        .read(document, builder);
+                } else if reading == Reading::OnlyRecords {
+                    return Err(ReadError::unusable(
+                        document.name,
+                        "expected JSON records or a table with an `id` column",
+                    )
+                    .into());
+                } else {
+                    builder.read_document(document)?;
+                }
+            }
+        }
+        let Some(mut reader) = records else { return Ok(notices) };
+        match reader.problems.len() {
+            0 => {}
+            1 => return Err(reader.problems.remove(0).into()),
+            _ => return Err(Error::Records(reader.problems)),
+        }
+        builder.prefixes.extend([("data", options.base.as_str()), ("proxy", builtin::PROXIES)]);
+        if reading != Reading::ForValidation {
+            template::expand(builder, reader.instances(), self.catalogue(), naming())?;
+        }
+        notices.append(&mut reader.notices);
+        Ok(notices)
+    }
+
+    /// The data's own prefixes, then the library's, ours and the shapes'.
+    pub(crate) fn prefixes(&self, own: &Prefixes) -> Prefixes {
+        let mut prefixes = own.clone();
+        prefixes.extend(self.library.graph.prefixes().iter());
+        prefixes.extend(if self.options.is_builtin { builtin::prefixes() } else { Prefixes::standard() }.iter());
+        prefixes.extend(self.shapes.graph.prefixes().iter());
+        prefixes
+    }
+
+    pub(crate) fn run<'a>(&'a self, data: &'a dyn Triples) -> Run<'a> {
+        Run::new(&self.shapes, data, Settings { time_limit: Some(self.options.query_timeout), is_plain: false })
+    }
+
+    /// The report on a graph that holds the library and the data.
+    pub(crate) fn judge(&self, data: &dyn Triples, prefixes: &Prefixes) -> Result<Report, Error> {
+        let run = self.run(data);
+        let mut targets = run.targets()?;
+        self.drop_background(data, &mut targets);
+        let mut matched = NodeSet::default();
+        for (_, nodes) in
+            targets.iter().filter(|(shape, _)| !self.shapes.graph.is_true(self.shapes[*shape].node, plcs::CATCH_ALL))
+        {
+            matched.extend(nodes.iter().copied());
+        }
+        let mut report = self.judge_nodes(&run, &targets, None, prefixes)?;
+        self.note_coverage(&mut report, matched.len());
+        Ok(report)
+    }
+
+    pub(crate) fn drop_background(&self, data: &dyn Triples, targets: &mut [(ShapeId, Vec<TermId>)]) {
+        for (shape, nodes) in targets {
+            if !self.shapes[*shape].targets.iter().any(|target| matches!(target, Target::Node(_))) {
+                nodes.retain(|node| !data.is_background(*node));
+            }
+        }
+    }
+
+    pub(crate) fn note_coverage(&self, report: &mut Report, focus_nodes: usize) {
+        report.focus_nodes = Some(focus_nodes);
+        if focus_nodes == 0 {
+            let advice = match self.options.is_builtin {
+                true => "check that the data's types are in the namespace <urn:plcs-validator:swedef#>",
+                false => "check the shapes' targets against the data's types and namespaces",
+            };
+            report
+                .notices
+                .push(Notice::new(format!("no shape matched any node, so nothing was checked; {advice}"), None));
+        }
+    }
+
+    /// The report on some focus nodes. `added` limits `rdl-redefined` to those triples.
+    pub(crate) fn judge_nodes(
+        &self,
+        run: &Run<'_>,
+        targets: &[(ShapeId, Vec<TermId>)],
+        added: Option<&[[TermId; 3]]>,
+        prefixes: &Prefixes,
+    ) -> Result<Report, Error> {
+        let (done, total) = (AtomicUsize::new(0), targets.iter().map(|(_, nodes)| nodes.len()).sum());
+        let results = run.validate(targets, &|count| {
+            self.options.progress.iter().for_each(|tell| tell(done.fetch_add(count, Relaxed) + count, total))
+        })?;
+        let mut report = self.report(prefixes);
+        let names = Names { graph: &run.scope, prefixes: &report.prefixes, language: &self.options.language };
+        report.findings = Describer::new(run, names, &self.rules).describe(&results)?;
+        if self.options.is_builtin {
+            let data = run.scope.data;
+            report.findings.extend(rdl::redefinitions(
+                &self.library,
+                Names { graph: data, ..names },
+                &self.rules,
+                added,
+            ));
+            // A stand-in matters if the data names it, or failed a restriction to it.
+            let failed: foldhash::HashSet<_> =
+                results.iter().map(|result| run.constraint(result).parameter.1).collect();
+            let matters = |key: &str| {
+                data.id(key).is_some_and(|id| !data.is_background(id))
+                    || self.shapes.graph.id(key).is_some_and(|id| failed.contains(&id))
+            };
+            let unbound = self
+                .library
+                .unbound()
+                .into_iter()
+                .map(|term| self.library.graph.key(term))
+                .filter(|key| matters(key.as_str()));
+            report.unbound = unbound.filter_map(|key| Some(key.iri()?.to_owned())).collect();
+        }
+        self.finish(&mut report);
+        Ok(report)
+    }
+
+    /// A report with no findings yet.
+    pub(crate) fn report(&self, prefixes: &Prefixes) -> Report {
+        Report {
+            notices: self.notices.clone(),
+            prefixes: self.prefixes(prefixes),
+            rules: Arc::clone(&self.rules),
+            ..Report::default()
+        }
+    }
+
+    pub(crate) fn finish(&self, report: &mut Report) {
+        self.policy.apply(report);
+        report.unbound.sort();
+        report.sort();
+    }
+}
