@@ -184,7 +184,9 @@ impl<'a> Describer<'a> {
             });
             return places.into_iter().nth(*most);
         }
-        let Some(mut trail) = place::trail(graph, focus, &chain, result.value) else {
+        let Some(mut trail) =
+            place::trail(graph, focus, &chain, result.value).or_else(|| place::trail(graph, focus, &chain[..1], None))
+        else {
             return graph.locate_gap(focus, chain[0]);
         };
         let whole = trail.len();

@@ -106,7 +106,7 @@ pub struct Query {
     pub node: TermId,
 }
 
-/// The validator finds nothing on a node if each of its predicates that `namespace` matches is
+/// The query finds nothing on a node if each of its predicates that `namespace` matches is
 /// `declared_by` one of its types. That is quick to see, and spares nearly every node the query.
 pub struct Screen {
     pub namespace: Regex,

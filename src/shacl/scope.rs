@@ -102,6 +102,10 @@ impl Triples for Scope<'_> {
     fn locate(&self, triple: [TermId; 3]) -> Option<Location> {
         self.data.locate(triple)
     }
+
+    fn locate_gap(&self, subject: TermId, predicate: TermId) -> Option<Location> {
+        self.data.locate_gap(subject, predicate)
+    }
 }
 
 impl Quads for Scope<'_> {

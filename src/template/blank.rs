@@ -114,7 +114,13 @@ impl Blank<'_> {
             let part = self.catalogue.of(property).filter(|part| part.short_for.is_some());
             let main = part.and_then(|part| part.inputs().find(|main| Some(&main.iri) == part.short_for.as_ref()));
             let mark = if property.least > 0 { " *" } else { "" };
-            columns.push(self.column(format!("{}{mark}", property.name()), property, main.unwrap_or(property)));
+            // A property called `id` is told from the row's own by its prefix.
+            let name = if property.name() == "id" {
+                self.prefixes.iri(property.iri.as_str())
+            } else {
+                property.name().to_owned()
+            };
+            columns.push(self.column(format!("{name}{mark}"), property, main.unwrap_or(property)));
             // What a part must have, and no restriction fills in, needs a column of its own.
             for inner in part
                 .into_iter()

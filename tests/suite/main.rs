@@ -1,6 +1,16 @@
 //! Tests through the command and the public API, in one binary to keep linking short.
 //!
 //! Those that need `../shared`, Python, a browser or a server are ignored here and run by `.ci/run`.
+#![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
 
+mod emit;
+mod ill_formed;
+mod inputs;
+mod library;
+mod limits;
+mod reports;
+mod rules;
 mod support;
+mod tables;
+mod traps;
 mod w3c_shacl;

@@ -48,6 +48,9 @@ impl<'a> Writer<'a> {
             let start = names.len();
             graph.prefixes().append_term(term, &mut names);
             ends.push(names.len());
+            if term == rdf::TYPE.into() && graph.incoming(id).is_empty() && graph.outgoing(id).is_empty() {
+                continue;
+            }
             let name = names[start..].rsplit("\"^^").next().unwrap_or_default();
             let prefix =
                 name.split_once(':').map(|(prefix, _)| prefix).filter(|prefix| !used_prefixes.contains(prefix));

@@ -63,7 +63,7 @@ impl Queries {
                 constraints.push(Constraint {
                     parameter: value.parameter(),
                     component,
-                    kind: Kind::Select(query, None),
+                    kind: Kind::Select(query, screen(value.node())?),
                 });
             }
         }
@@ -101,7 +101,7 @@ impl Queries {
                 return Ok(Some(Kind::Ask(query, alternatives)));
             } else if !validator.all(sh::SELECT).is_empty() {
                 let (query, _) = self.query(at, validator, sh::SELECT, path, &["this"], arguments)?;
-                return Ok(Some(Kind::Select(query, screen(validator, arguments)?)));
+                return Ok(Some(Kind::Select(query, screen(validator)?)));
             }
         }
         Ok(None)
@@ -202,15 +202,14 @@ fn argument_sets<'g>(shape: Node<'g>, parameters: &[Parameter]) -> Result<Vec<Ar
     ])
 }
 
-fn screen(validator: Node<'_>, arguments: &Arguments<'_>) -> Result<Option<Screen>, ShapeError> {
-    let is_screened =
-        validator.single(plcs::NATIVE)?.is_some_and(|name| name.key().term() == plcs::DECLARED_PROPERTIES.into());
-    let argument = |name| arguments.iter().find(|(variable, _)| variable.as_str() == name).map(|(_, value)| *value);
-    let (true, Some(namespace), Some(declared_by)) = (is_screened, argument("closedNamespace"), argument("declaredBy"))
+fn screen(holder: Node<'_>) -> Result<Option<Screen>, ShapeError> {
+    let Some(screen) = holder.single(plcs::SCREEN)? else { return Ok(None) };
+    let (Some(pattern), Some(declared_by)) =
+        (screen.node().single(plcs::NAMESPACE_PATTERN)?, screen.node().single(plcs::DECLARED_BY)?)
     else {
-        return Ok(None);
+        return Err(screen.error("needs plcs:namespacePattern and plcs:declaredBy"));
     };
-    let namespace = Regex::new(&namespace.string()?, "").map_err(|error| namespace.fault(error))?;
+    let namespace = Regex::new(&pattern.string()?, "").map_err(|error| pattern.fault(error))?;
     Ok(Some(Screen { namespace, declared_by: declared_by.id }))
 }
 

@@ -292,7 +292,8 @@ impl<'a> Field<'a> {
             }
             _ => json,
         };
-        let values = list(members, self.property.name(), offset);
+        let name = Some(self.property.name()).filter(|name| *name != "id").unwrap_or(self.property.iri.as_str());
+        let values = list(members, name, offset);
         let Some(inner) = self.inner.filter(|_| !self.is_main || !matches!(json.value, Value::Null)) else {
             return values.push(json);
         };
