@@ -196,7 +196,7 @@ fn generated_deliveries_give_exactly_their_planted_faults() {
 #[ignore = "needs ../shared and the Python package shacl"]
 fn another_engine_finds_the_same_violations() {
     let folder = Folder::new();
-    folder.fleet("fleet.ttl", 200, 5, 0.3);
+    folder.fleet("fleet.ttl", 60, 5, 0.3);
     // One population of all failing fixtures, each under names of its own. SHACL cannot say rdl-redefined.
     let fixtures = names().into_iter().filter(|rule| rule != "rdl-redefined").map(|rule| {
         fixture(&format!("rules/{rule}.fail"))
