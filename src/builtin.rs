@@ -9,8 +9,6 @@ pub static SHAPES: Folder = Folder("shapes", include_dir!("$CARGO_MANIFEST_DIR/s
 pub static ONTOLOGIES: Folder = Folder("ontologies", include_dir!("$CARGO_MANIFEST_DIR/ontologies"));
 pub static QUERIES: Folder = Folder("queries", include_dir!("$CARGO_MANIFEST_DIR/queries"));
 
-/// What all our namespaces start with.
-pub const OURS: &str = "urn:plcs-validator:";
 pub const STAND_INS: &str = "urn:plcs-validator:rdl#";
 pub const PROXIES: &str = "urn:plcs-validator:proxy:";
 

@@ -32,12 +32,15 @@
 
 mod builtin;
 mod cli;
+mod curator;
 mod error;
 mod graph;
 mod rdl;
 mod report;
+mod server;
 mod shacl;
 mod sparql;
+mod store;
 mod template;
 mod validator;
 

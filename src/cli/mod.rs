@@ -2,10 +2,15 @@
 
 mod config;
 mod emit;
+mod install;
 mod options;
 mod output;
 mod progress;
+mod query;
+mod rdl;
 mod reference;
+mod serve;
+mod store;
 mod validate;
 
 use clap::{Parser, Subcommand};
@@ -33,6 +38,15 @@ enum Command {
     Emit(emit::Emit),
     Templates(reference::Templates),
     Explain(reference::Explain),
+    Query(query::Query),
+    Load(store::Load),
+    Dump(store::Dump),
+    Serve(serve::Serve),
+    #[command(subcommand)]
+    Rdl(rdl::Rdl),
+    Export(install::Export),
+    Completions(install::Completions),
+    Man(install::Man),
 }
 
 /// How a command that could run came out.
@@ -49,6 +63,14 @@ impl Command {
             Self::Emit(command) => command.run(),
             Self::Templates(command) => command.run(),
             Self::Explain(command) => command.run(),
+            Self::Query(command) => command.run(),
+            Self::Load(command) => command.run(),
+            Self::Dump(command) => command.run(),
+            Self::Serve(command) => command.run(),
+            Self::Rdl(command) => command.run(),
+            Self::Export(command) => command.run(),
+            Self::Completions(command) => command.run(),
+            Self::Man(command) => command.run(),
         }
     }
 }
@@ -57,6 +79,9 @@ impl Command {
 #[must_use]
 pub fn main() -> ExitCode {
     let command = Arguments::parse().command;
+    // With the signal caught, a write past a limit on file size is an error like any other.
+    #[cfg(unix)]
+    let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, std::sync::Arc::default());
     // Queries need a deeper stack than the main thread has.
     let worker = std::thread::Builder::new().stack_size(crate::sparql::STACK_BYTES).spawn(|| command.run());
     match worker

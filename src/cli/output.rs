@@ -6,6 +6,7 @@ use crate::graph::read::ReadError;
 use crate::report::render::TextStyle;
 use crate::report::{Severity, count};
 use crate::shacl::Notice;
+use crate::store::StoreError;
 use anstream::{AutoStream, ColorChoice};
 use std::io::{self, Write};
 use std::path::Path;
@@ -56,6 +57,15 @@ impl From<ReadError> for Failure {
     }
 }
 
+impl From<StoreError> for Failure {
+    fn from(error: StoreError) -> Self {
+        match error {
+            StoreError::Input(error) => error.into(),
+            other => other.to_string().into(),
+        }
+    }
+}
+
 macro_rules! failure_from_message {
     ($($source:ty),*) => {$(
         impl From<$source> for Failure {
@@ -66,7 +76,14 @@ macro_rules! failure_from_message {
     )*};
 }
 
-failure_from_message!(&str, String, io::Error, crate::template::UnknownTemplate, crate::sparql::SparqlError);
+failure_from_message!(
+    &str,
+    String,
+    io::Error,
+    crate::template::UnknownTemplate,
+    crate::sparql::SparqlError,
+    crate::sparql::ResultsError
+);
 
 fn tell(severity: Severity, title: &str, message: &str, location: Option<&Location>) {
     let style = TextStyle { is_coloured: true, cap: None };

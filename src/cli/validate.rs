@@ -7,6 +7,7 @@ use super::progress::Bar;
 use crate::graph::read::Input;
 use crate::report::render::{self, TextStyle};
 use crate::report::{Baseline, Format, Report, Severity, count};
+use crate::store::{Place, Rules, Store};
 use clap::Args;
 use std::path::PathBuf;
 
@@ -20,8 +21,11 @@ Examples:
   plcs validate --no-builtin --shapes shapes.ttl data/ --format sarif")]
 pub struct Validate {
     /// Files or folders, checked as one population; - is standard input
-    #[arg(value_name = "INPUT", required = true)]
+    #[arg(value_name = "INPUT", required_unless_present = "store")]
     inputs: Vec<PathBuf>,
+    /// Check everything in this store instead
+    #[arg(long, value_name = "DIR", conflicts_with = "inputs")]
+    store: Option<PathBuf>,
     #[command(flatten)]
     report: ReportOptions,
     #[command(flatten)]
@@ -84,10 +88,13 @@ impl Validate {
         let bar = Bar::start();
         let mut builder = self.policy.apply(self.input.apply(self.rules.builder(&config)), &config);
         builder.progress = bar.listener();
-        if !builder.is_builtin && builder.shapes.is_empty() {
+        if !builder.is_builtin && builder.shapes.is_empty() && self.store.is_none() {
             return Err("--no-builtin leaves no shapes; give some with --shapes".into());
         }
-        let mut report = builder.build()?.validate(self.input.inputs(&self.inputs))?;
+        let mut report = match &self.store {
+            Some(folder) => Store::open(&Place::Existing(folder.clone()), builder, Rules::Add)?.validate()?,
+            None => builder.build()?.validate(self.input.inputs(&self.inputs))?,
+        };
         drop(bar);
         if let Some(path) = &self.write_baseline {
             let written = baseline.insert(Baseline::of(&report));

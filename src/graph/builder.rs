@@ -1,7 +1,7 @@
 //! Collects triples from any number of sources into one graph.
 
 use super::term::{self, BLANK};
-use super::{Dictionary, Graph, Origin, Prefixes, Source, SourceId, TermId};
+use super::{Dictionary, Graph, Origin, Places, Prefixes, Source, SourceId, TermId};
 use foldhash::HashMap;
 use oxrdf::{TermRef, Triple};
 use std::fmt::Write;
@@ -13,6 +13,14 @@ pub struct Statement {
     pub origin: Origin,
 }
 
+/// How many of the first of each are background.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Background {
+    pub statements: usize,
+    pub terms: usize,
+    pub sources: usize,
+}
+
 /// A clone gives its terms the same ids, which is how data is laid over a library.
 #[derive(Clone, Default)]
 pub struct GraphBuilder {
@@ -21,8 +29,7 @@ pub struct GraphBuilder {
     /// Where a subject's value for a predicate was left out.
     pub gaps: HashMap<(TermId, TermId), Origin>,
     pub(super) statements: Vec<Statement>,
-    /// How many of the first statements and terms are background.
-    pub(super) background: (usize, usize),
+    pub(super) background: Background,
     /// The first statement of each run that belongs to one graph, and that graph's name.
     runs: Vec<(usize, Option<TermId>)>,
     pub(super) sources: Vec<Arc<Source>>,
@@ -43,7 +50,8 @@ impl GraphBuilder {
 
     /// Makes all that has been read so far background: there for checks to use, but not itself reported on.
     pub fn close_background(&mut self) {
-        self.background = (self.statements.len(), self.dictionary.len());
+        self.background =
+            Background { statements: self.statements.len(), terms: self.dictionary.len(), sources: self.sources.len() };
     }
 
     /// A blank node is taken by its label, scoped to the current source.
@@ -107,6 +115,27 @@ impl GraphBuilder {
         self.statements.push(Statement { triple, origin });
     }
 
+    /// Adds all that another builder has read, in the default graph.
+    pub fn absorb(&mut self, other: &Self) {
+        self.begin(Arc::new(Source::new("", "")));
+        let keys = other.dictionary.ids().map(|id| other.dictionary.key(id));
+        let ids: Vec<_> = keys
+            .map(|key| match (self.dictionary.insert(key), key.strip_prefix(BLANK)) {
+                ((_, false), Some(label)) => self.labelled(label),
+                ((id, _), _) => id,
+            })
+            .collect();
+        let first = self.sources.len() as u32;
+        let moved = |origin: Origin| Origin { source: SourceId(origin.source.0.saturating_add(first)), ..origin };
+        let places = other.places(&ids);
+        self.statements.extend(
+            places.statements.into_iter().map(|statement| Statement { origin: moved(statement.origin), ..statement }),
+        );
+        self.gaps.extend(places.gaps.into_iter().map(|(gap, origin)| (gap, moved(origin))));
+        self.sources.extend(places.sources);
+        self.prefixes.extend(other.prefixes.iter());
+    }
+
     /// Adds triples that stood in no file.
     pub fn extend(&mut self, triples: &[Triple]) {
         let source = self.begin(Arc::new(Source::new("", "")));
@@ -134,6 +163,25 @@ impl GraphBuilder {
             let runs = &self.runs[..self.runs.partition_point(|run| run.0 <= number)];
             (*statement, runs.last().and_then(|run| run.1))
         })
+    }
+
+    /// Where the statements stand, with each term under the id that `ids` gives it.
+    pub fn places(&self, ids: &[TermId]) -> Places {
+        let id = |term: TermId| ids[term.index()];
+        Places {
+            statements: self
+                .statements
+                .iter()
+                .map(|statement| Statement { triple: statement.triple.map(id), ..*statement })
+                .collect(),
+            gaps: self
+                .gaps
+                .iter()
+                .map(|((subject, predicate), origin)| ((id(*subject), id(*predicate)), *origin))
+                .collect(),
+            sources: self.sources.clone(),
+            ..Places::default()
+        }
     }
 
     /// The union of all graphs read.

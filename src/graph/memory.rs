@@ -18,6 +18,7 @@ pub struct Graph {
     prefixes: Prefixes,
     gaps: HashMap<(TermId, TermId), Origin>,
     is_background: Vec<bool>,
+    background_sources: usize,
 }
 
 impl Graph {
@@ -26,8 +27,8 @@ impl Graph {
         let rows = dictionary.len();
         let ((by_subject, origins), by_object) =
             rayon::join(|| index_by_subject(rows, &statements), || index_by_object(rows, &statements));
-        let mut is_background = vec![true; background.1];
-        for term in statements[background.0..].iter().flat_map(|statement| statement.triple) {
+        let mut is_background = vec![true; background.terms];
+        for term in statements[background.statements..].iter().flat_map(|statement| statement.triple) {
             if let Some(flag) = is_background.get_mut(term.index()) {
                 *flag = false;
             }
@@ -42,11 +43,8 @@ impl Graph {
             prefixes,
             gaps,
             is_background,
+            background_sources: background.sources,
         }
-    }
-
-    pub fn len(&self) -> usize {
-        self.origins.len()
     }
 
     pub fn dictionary(&self) -> &Dictionary {
@@ -58,8 +56,9 @@ impl Graph {
         &self.prefixes
     }
 
-    fn place(&self, origin: Origin) -> Option<Location> {
-        self.sources.get(origin.source.0 as usize)?.locate(origin.offset)
+    /// The sources that are not background.
+    pub fn data_sources(&self) -> &[Arc<Source>] {
+        &self.sources[self.background_sources..]
     }
 
     /// Where the triple first stood.
@@ -147,11 +146,11 @@ impl Triples for Graph {
     }
 
     fn locate(&self, triple: [TermId; 3]) -> Option<Location> {
-        self.place(self.origin(triple)?)
+        self.origin(triple)?.locate(&self.sources)
     }
 
     fn locate_gap(&self, subject: TermId, predicate: TermId) -> Option<Location> {
-        self.place(*self.gaps.get(&(subject, predicate))?)
+        self.gaps.get(&(subject, predicate))?.locate(&self.sources)
     }
 
     fn is_background(&self, node: TermId) -> bool {

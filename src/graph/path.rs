@@ -116,6 +116,14 @@ impl Path {
         nodes
     }
 
+    /// As [`Self::reach`], from any of several nodes.
+    pub fn reach_from(&self, graph: &dyn Triples, mut nodes: Vec<TermId>) -> Vec<TermId> {
+        nodes.sort_unstable();
+        nodes.dedup();
+        self.advance(graph, &mut nodes, 0);
+        nodes
+    }
+
     /// Appends what [`Self::reach`] gives, with no allocation of its own unless the path repeats.
     #[inline]
     pub fn append_reach(&self, graph: &dyn Triples, start: TermId, nodes: &mut Vec<TermId>) {

@@ -2,7 +2,7 @@
 
 use std::fmt;
 use std::ops::Range;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 /// Characters of a long line that an excerpt keeps on each side of its place.
 const CONTEXT: usize = 100;
@@ -15,6 +15,15 @@ pub struct SourceId(pub u32);
 pub struct Origin {
     pub source: SourceId,
     pub offset: u32,
+}
+
+impl Origin {
+    /// For a triple that was derived, not written.
+    pub const NOWHERE: Self = Self { source: SourceId(u32::MAX), offset: 0 };
+
+    pub fn locate(self, sources: &[Arc<Source>]) -> Option<Location> {
+        sources.get(self.source.0 as usize)?.locate(self.offset)
+    }
 }
 
 /// A document's name and decoded text.

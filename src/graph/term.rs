@@ -13,6 +13,9 @@ use std::borrow::Cow;
 pub struct TermId(pub u32);
 
 impl TermId {
+    /// Stands for a term that the graph lacks.
+    pub const ABSENT: Self = Self(u32::MAX);
+
     pub fn index(self) -> usize {
         self.0 as usize
     }

@@ -36,6 +36,7 @@ vocabulary! { owl "http://www.w3.org/2002/07/owl#" {
 
 vocabulary! { skos "http://www.w3.org/2004/02/skos/core#" {
     ALT_LABEL "altLabel"
+    DEFINITION "definition"
     NOTE "note"
     PREF_LABEL "prefLabel"
 }}

@@ -1,6 +1,6 @@
 //! Reads ontologies or shapes, and resolves `owl:imports` among local files only.
 
-use crate::graph::read::{Input, ReadError, Syntax, decode_text, file_iri};
+use crate::graph::read::{Document, Input, ReadError, Syntax, decode_text, file_iri};
 use crate::graph::term::{IRI, decode};
 use crate::graph::vocab::{owl, rdf, sh};
 use crate::graph::{GraphBuilder, Statement};
@@ -9,6 +9,7 @@ use foldhash::{HashMap, HashSet};
 use percent_encoding::percent_decode_str;
 use quick_xml::events::Event;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 const CATALOG: &str = "catalog-v001.xml";
 
@@ -19,11 +20,10 @@ pub struct Unresolved {
     pub statement: Statement,
 }
 
-#[derive(Default)]
 pub struct Loaded {
     pub unresolved: Vec<Unresolved>,
-    /// The files that a catalogue led to.
-    pub found: Vec<Input>,
+    /// Every RDF file that was read, for a store to keep.
+    pub documents: Vec<Arc<Document>>,
 }
 
 /// Reads the inputs, and whatever files their imports lead to by a Protégé catalogue beside them.
@@ -34,13 +34,11 @@ pub fn read(inputs: &[Input], builder: &mut GraphBuilder) -> Result<Loaded, Read
             resolver.read(&file, builder)?;
         }
     }
-    let mut loaded = Loaded::default();
     loop {
-        loaded.unresolved = resolver.unresolved(builder);
-        let listed = loaded.unresolved.iter().find_map(|import| resolver.catalog.remove_entry(normal(&import.iri)));
-        let Some((iri, path)) = listed else { return Ok(loaded) };
+        let unresolved = resolver.unresolved(builder);
+        let listed = unresolved.iter().find_map(|import| resolver.catalog.remove_entry(normal(&import.iri)));
+        let Some((iri, path)) = listed else { return Ok(Loaded { unresolved, documents: resolver.documents }) };
         if path.is_file() {
-            loaded.found.push(Input::path(&path));
             resolver.read(&Input::path(path), builder)?;
             resolver.satisfied.insert(iri);
         }
@@ -65,6 +63,7 @@ struct Resolver {
     /// The IRIs of the files read, and of the imports that a catalogue resolved.
     satisfied: HashSet<String>,
     catalog: HashMap<String, PathBuf>,
+    documents: Vec<Arc<Document>>,
 }
 
 impl Resolver {
@@ -81,7 +80,9 @@ impl Resolver {
                 self.read(&Input::path(catalog), builder)?;
             }
         }
-        builder.read(input)
+        let document = input.open()?;
+        self.documents.push(Arc::new(document.clone()));
+        builder.read_document(document)
     }
 
     fn read_catalog(&mut self, path: &Path) -> Result<(), ReadError> {

@@ -3,16 +3,16 @@
 use super::imports::{self, Unresolved};
 use crate::builtin::{self, STAND_INS};
 use crate::graph::path::Path;
-use crate::graph::read::{Input, ReadError};
+use crate::graph::read::{Document, Input, ReadError};
 use crate::graph::vocab::{owl, plcs, rdfs};
 use crate::graph::{Graph, GraphBuilder, Prefixes, TermId, Triples};
 use oxrdf::Triple;
+use std::sync::Arc;
 
 pub struct Library {
     pub graph: Graph,
     pub unresolved: Vec<Unresolved>,
-    /// Files that were not given, but that a catalogue led to.
-    pub found: Vec<Input>,
+    pub documents: Vec<Arc<Document>>,
     builder: GraphBuilder,
     /// Terms below this are shipped; from the second on they only come from users' shapes.
     bounds: (usize, usize),
@@ -28,11 +28,11 @@ impl Library {
         let shipped = builder.dictionary.len();
         // The user's own prefixes are the ones that they know.
         builder.prefixes = Prefixes::default();
-        let imports::Loaded { unresolved, found } = imports::read(inputs, &mut builder)?;
+        let imports::Loaded { unresolved, documents } = imports::read(inputs, &mut builder)?;
         let bounds = (shipped, builder.dictionary.len());
         builder.extend(derived);
         builder.close_background();
-        Ok(Self { graph: builder.clone().build(), unresolved, found, builder, bounds })
+        Ok(Self { graph: builder.clone().build(), unresolved, documents, builder, bounds })
     }
 
     /// A builder that holds the library, for data to be read into.

@@ -7,4 +7,4 @@ mod terms;
 
 pub use library::{Library, downward};
 pub use redefined::redefinitions;
-pub use terms::{Kind, Terms, is_absolute};
+pub use terms::{Kind, Terms, is_absolute, written_iri};

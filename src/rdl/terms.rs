@@ -92,9 +92,7 @@ impl<'a> Terms<'a> {
     /// The IRI that an IRI, a prefixed name, a local name or a label gives. Terms that are bound to each other count as one.
     pub fn resolve(&self, name: &str, kind: Option<Kind>) -> Result<String, LookupError> {
         let name: String = name.trim().nfc().collect();
-        let bare = name.strip_prefix('<').and_then(|rest| rest.strip_suffix('>')).unwrap_or(&name);
-        let iri = if is_absolute(bare) { Some(bare.to_owned()) } else { self.prefixes.expand(bare) };
-        if let Some(iri) = iri.filter(|iri| NamedNodeRef::new(iri).is_ok()) {
+        if let Some(iri) = written_iri(&name, &self.prefixes) {
             return Ok(iri);
         }
         let is_wanted = |entry: &&(TermId, Kind, String, bool)| kind.is_none_or(|kind| kind == entry.1);
@@ -123,6 +121,12 @@ impl<'a> Terms<'a> {
         }
         Ok(self.graph.key(first).iri().unwrap_or_default().to_owned())
     }
+}
+
+/// The IRI that the text spells in full, in angle brackets, or as a prefixed name.
+pub fn written_iri(text: &str, prefixes: &Prefixes) -> Option<String> {
+    let whole = text.strip_prefix('<').and_then(|rest| rest.strip_suffix('>')).or(is_absolute(text).then_some(text));
+    whole.map(str::to_owned).or_else(|| prefixes.expand(text)).filter(|iri| NamedNodeRef::new(iri).is_ok())
 }
 
 /// An id such as `A:1` has the form of an IRI too, so only these count as meant to be one.

@@ -8,6 +8,7 @@ mod names;
 mod place;
 mod policy;
 pub mod render;
+mod rows;
 mod rules;
 mod suggest;
 
@@ -18,6 +19,7 @@ pub use message::fill;
 pub use names::Names;
 pub use policy::Policy;
 pub use render::Format;
+pub use rows::{RowFormat, Rows, write_table};
 pub use rules::{Rule, Rules};
 
 use crate::graph::Prefixes;

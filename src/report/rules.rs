@@ -17,6 +17,8 @@ pub struct Rule {
     pub severity: Severity,
     pub summary: String,
     pub note: Option<String>,
+    /// For a rule that no shape states, the template of its findings' messages.
+    pub message: Option<String>,
     /// How to mend it.
     pub help: Option<String>,
     /// Whether its findings on one value belong together.
@@ -68,6 +70,7 @@ impl Rules {
                 severity: severity.map_or(Severity::Violation, |iri| Severity::of(NamedNodeRef::new_unchecked(&iri))),
                 summary: summary.unwrap_or_default(),
                 note: graph.text(node, skos::NOTE),
+                message: graph.text(node, sh::MESSAGE),
                 help: graph.text(node, plcs::HELP),
                 is_mutual: graph.is_true(node, plcs::MUTUAL),
                 components: graph

@@ -2,13 +2,15 @@
 
 mod engine;
 mod error;
+mod impact;
 pub mod model;
 mod parse;
 mod scope;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 
 pub use engine::{NodeSet, Run, Settings, ValidationResult};
 pub use error::{Notice, ShapeError};
+pub use impact::Impact;
 pub use model::{ShapeId, Shapes};
 pub use scope::Scope;

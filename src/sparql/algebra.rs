@@ -3,7 +3,10 @@
 use crate::graph::path::Path;
 use foldhash::HashSet;
 use oxrdf::{NamedNode, Variable};
-use spargebra::algebra::{AggregateExpression, Expression, GraphPattern, OrderExpression, PropertyPathExpression};
+use spargebra::Query;
+use spargebra::algebra::{
+    AggregateExpression, Expression, GraphPattern, OrderExpression, PropertyPathExpression, QueryDataset,
+};
 use spargebra::term::{NamedNodePattern, TermPattern, TriplePattern};
 
 pub type Variables = HashSet<Variable>;
@@ -181,6 +184,19 @@ pub fn to_path(expression: &PropertyPathExpression) -> Option<Path<NamedNode>> {
         P::ZeroOrOne(path) => Path::ZeroOrOne(Box::new(to_path(path)?)),
         P::NegatedPropertySet(_) => return None,
     })
+}
+
+/// What every form of query has.
+pub fn query_parts(query: &mut Query) -> (&mut Option<QueryDataset>, &mut GraphPattern) {
+    let (Query::Select { dataset, pattern, .. }
+    | Query::Ask { dataset, pattern, .. }
+    | Query::Construct { dataset, pattern, .. }
+    | Query::Describe { dataset, pattern, .. }) = query;
+    (dataset, pattern)
+}
+
+pub fn is_graph_query(query: &Query) -> bool {
+    matches!(query, Query::Construct { .. } | Query::Describe { .. })
 }
 
 /// A variable that no query can spell.

@@ -5,6 +5,7 @@
 
 use super::{Argument, Quads, SparqlError, Watch};
 use crate::graph::path::Path;
+use crate::graph::read::limits::LITERAL_BYTES;
 use crate::graph::{Key, Reaches, TermId, Triples};
 use oxrdf::{Literal, NamedNode, Term, TermRef};
 use spareval::{ExpressionTerm, InternalQuad, QueryableDataset};
@@ -63,11 +64,11 @@ pub enum Node {
 
 /// A repeating path, turned so that its object is the end that stays the same, if one does.
 pub struct Closure<'a> {
-    pub graph: &'a dyn Triples,
-    pub reaches: &'a Reaches,
-    pub path: Path,
-    pub has_fixed_object: bool,
-    pub subjects: OnceCell<Arc<[TermId]>>,
+    graph: &'a dyn Triples,
+    reaches: &'a Reaches,
+    path: Path,
+    has_fixed_object: bool,
+    subjects: OnceCell<Arc<[TermId]>>,
 }
 
 pub struct Dataset<'a> {
@@ -149,6 +150,14 @@ impl<'a> Dataset<'a> {
 }
 
 impl<'a> Closure<'a> {
+    pub fn bind(planned: &[(Path<NamedNode>, bool)], graph: &'a dyn Triples, reaches: &'a Reaches) -> Vec<Self> {
+        let bind = |(path, has_fixed_object): &(Path<NamedNode>, bool)| {
+            let path = path.map(&|predicate| graph.find(predicate).unwrap_or(TermId::ABSENT));
+            Self { graph, reaches, path, has_fixed_object: *has_fixed_object, subjects: OnceCell::new() }
+        };
+        planned.iter().map(bind).collect()
+    }
+
     fn pairs(&self, subject: Option<&Node>, object: Option<&Node>) -> Pairs<'a> {
         let pair = |subject, object| (Node::Stored(subject), Node::Stored(object));
         match (subject, object) {
@@ -215,7 +224,7 @@ impl<'a> QueryableDataset<'a> for Dataset<'a> {
     }
 
     fn contains_internal_graph_name(&self, name: &Node) -> Result<bool, SparqlError> {
-        Ok(matches!(name, Node::Stored(name) if self.quads.graph_names().contains(name)))
+        Ok(matches!(name, Node::Stored(name) if self.quads.has_graph(*name)))
     }
 
     fn internalize_term(&self, term: Term) -> Result<Node, SparqlError> {
@@ -224,6 +233,11 @@ impl<'a> QueryableDataset<'a> for Dataset<'a> {
         {
             return Ok(Node::Virtual(predicate));
         }
+        // Doubling a string a few dozen times would fill the memory between two looks at it.
+        if matches!(&term, Term::Literal(literal) if literal.value().len() > 4 * LITERAL_BYTES) {
+            self.watch.fail(SparqlError::TooLarge(format!("{} MiB for one computed value", (4 * LITERAL_BYTES) >> 20)));
+        }
+        self.watch.verdict()?;
         Ok(self.quads.id(Key::of(&term).as_str()).map_or_else(|| Node::Computed(Rc::new(term)), Node::Stored))
     }
 

@@ -18,6 +18,8 @@ pub enum SparqlError {
     Timeout(Duration),
     #[error("the query gave more than the limit of {0} solutions for one focus node")]
     TooManySolutions(usize),
+    #[error("the query was cancelled")]
+    Cancelled,
     #[error("the query failed: {0}")]
     Evaluation(String),
 }

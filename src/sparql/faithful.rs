@@ -1,4 +1,4 @@
-//! Mends two habits of `spareval` by rewriting the query.
+//! Mends habits of `spareval` by rewriting the query.
 //!
 //! It turns a literal into its value before any function sees it, so `STR("01"^^xsd:int)` would be
 //! `"1"`. And its `REGEX` is Rust's, where a pattern that does not compile is silently false.
@@ -11,11 +11,12 @@ use foldhash::HashMap;
 use oxrdf::vocab::xsd;
 use oxrdf::{Literal, NamedNode, NamedNodeRef, Term, Variable};
 use spareval::QueryEvaluator;
-use spargebra::algebra::{Expression, Function, GraphPattern};
+use spargebra::algebra::{AggregateExpression, AggregateFunction, Expression, Function, GraphPattern};
 use std::sync::{Arc, Mutex, PoisonError};
 
 const REGEX: NamedNodeRef<'_> = NamedNodeRef::new_unchecked("http://www.w3.org/2005/xpath-functions#matches");
 const REPLACE: NamedNodeRef<'_> = NamedNodeRef::new_unchecked("http://www.w3.org/2005/xpath-functions#replace");
+const GO_ON: NamedNodeRef<'_> = NamedNodeRef::new_unchecked("urn:plcs-validator:virtual:go-on");
 const CASTS: [&str; 12] = [
     "string",
     "boolean",
@@ -66,6 +67,13 @@ impl Evaluator {
     pub fn rewrite(pattern: &mut GraphPattern) {
         let mut count = 0;
         algebra::rewrite(pattern, &mut |pattern| {
+            match pattern {
+                GraphPattern::Values { .. } | GraphPattern::Join { .. } => return *pattern = stoppable(take(pattern)),
+                GraphPattern::Group { aggregates, .. } => {
+                    aggregates.iter_mut().for_each(|(_, aggregate)| concatenate_text(aggregate))
+                }
+                _ => {}
+            }
             let (inners, expressions) = parts_mut(pattern);
             // The condition of an `OPTIONAL` reads from both sides, so each side looks up for itself.
             let mut lookups = vec![Vec::new(); inners.len()];
@@ -98,7 +106,9 @@ impl Evaluator {
                 })
             }
         };
+        let watch = Arc::clone(watch);
         QueryEvaluator::new()
+            .with_custom_function(GO_ON.into(), move |_| Some(Literal::from(watch.step().is_ok()).into()))
             .with_custom_function(REGEX.into(), function(matches, 2))
             .with_custom_function(REPLACE.into(), function(replace, 3))
     }
@@ -113,6 +123,20 @@ impl Evaluator {
             regexes.clear();
         }
         Ok(Arc::clone(regexes.entry(key).or_insert(Arc::new(Regex::new(pattern, flags)?))))
+    }
+}
+
+/// For a pattern that makes rows without asking the dataset, which is where a query is otherwise stopped.
+fn stoppable(pattern: GraphPattern) -> GraphPattern {
+    // A variable that nothing binds keeps the optimiser from moving the filter further in.
+    let anchor = Expression::Coalesce(vec![hidden("unbound").into(), Literal::from(true).into()]);
+    algebra::filter(pattern, Expression::FunctionCall(Function::Custom(GO_ON.into()), vec![anchor]))
+}
+
+/// `GROUP_CONCAT` gives a plain string, whatever it is given.
+fn concatenate_text(aggregate: &mut AggregateExpression) {
+    if let AggregateExpression::FunctionCall { name: AggregateFunction::GroupConcat { .. }, expr, .. } = aggregate {
+        *expr = Expression::FunctionCall(Function::Str, vec![expr.clone()]);
     }
 }
 

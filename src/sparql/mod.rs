@@ -4,20 +4,26 @@ pub mod algebra;
 mod construct;
 mod dataset;
 mod error;
+mod execute;
 mod faithful;
 mod plan;
 mod prebound;
 mod quads;
 pub mod regex;
+mod results;
+mod stored;
 pub mod text;
 mod watch;
 
 pub use construct::{Construct, value_of};
 pub use dataset::Dataset;
 pub use error::SparqlError;
+pub use execute::{delete_insert, query};
 pub use faithful::Evaluator;
 pub use prebound::{Argument, Context, Prebound, Solution};
 pub use quads::{Quad, Quads, SingleGraph};
+pub use results::{Formats, ResultsError, tabulate, write_results};
+pub use stored::{StoredQuery, set_parameter};
 pub use watch::Watch;
 
 /// The stack that parsing and evaluating any query within the limits of [`text`] may need.

@@ -7,6 +7,7 @@ use super::algebra::{self, Variables, certain, hidden, in_scope, lateral, mentio
 use super::dataset::Virtual;
 use crate::graph::path::Path;
 use oxrdf::NamedNode;
+use oxrdf::vocab::rdf;
 use spargebra::algebra::{Expression, GraphPattern, PropertyPathExpression};
 use spargebra::term::TermPattern;
 
@@ -148,7 +149,7 @@ impl Planner {
                 self.flatten_path(joint, *second, object, operands);
             }
             P::ZeroOrMore(_) | P::OneOrMore(_) | P::ZeroOrOne(_)
-                if self.has_closures
+                if self.takes_closure(&subject, &object)
                     && let Some(path) = algebra::to_path(&path) =>
             {
                 let (subject, path, object) =
@@ -158,6 +159,11 @@ impl Planner {
             }
             path => operands.push(GraphPattern::Path { subject, path, object }),
         }
+    }
+
+    /// Between two variables, a path of no length matches only nodes of the graph. A pre-bound one counts as a constant.
+    fn takes_closure(&self, subject: &TermPattern, object: &TermPattern) -> bool {
+        self.has_closures && (!self.fixed.is_empty() || self.is_fixed(subject) || self.is_fixed(object))
     }
 
     fn is_fixed(&self, term: &TermPattern) -> bool {
@@ -171,7 +177,7 @@ impl Planner {
             GraphPattern::Path { subject, object, .. } => (subject, object),
             GraphPattern::Values { .. } => return 3,
             _ if scope.iter().any(|variable| bound.contains(variable) && !self.fixed.contains(variable)) => return 3,
-            _ => return 7,
+            _ => return 8,
         };
         let is_bound =
             |term: &TermPattern| !matches!(term, TermPattern::Variable(variable) if !bound.contains(variable));
@@ -181,8 +187,11 @@ impl Planner {
             (false, true) if !self.is_fixed(object) => 2,
             (true, false) => 4,
             (false, true) if matches!(object, TermPattern::Literal(_)) => 4,
-            (false, true) => 5,
-            (false, false) => 6,
+            (false, true) if !matches!(operand, GraphPattern::Bgp { patterns } if patterns[0].predicate == rdf::TYPE.into_owned().into()) => {
+                5
+            }
+            (false, true) => 6,
+            (false, false) => 7,
         }
     }
 }

@@ -13,13 +13,10 @@ use oxrdf::{NamedNode, Term, Variable};
 use spareval::QueryResults;
 use spargebra::Query;
 use spargebra::algebra::{Expression, GraphPattern};
-use std::cell::OnceCell;
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 const MAX_SOLUTIONS: usize = 1_000_000;
-/// The id of a predicate that the data lacks.
-const ABSENT: TermId = TermId(u32::MAX);
 
 #[derive(Clone, Copy)]
 pub enum Argument<'a> {
@@ -128,17 +125,10 @@ impl Prebound {
         arguments: &[Argument<'_>],
         take: &mut dyn FnMut(usize, Solution),
     ) -> Result<(), SparqlError> {
-        let Context { graph, reaches, .. } = context;
         let watch = Arc::new(Watch::new(context.time_limit));
         let mut dataset = Dataset::new(context.quads, Arc::clone(&watch));
         dataset.arguments = arguments;
-        dataset.closures.extend(closures.iter().map(|(path, has_fixed_object)| Closure {
-            graph,
-            reaches,
-            path: path.map(&|predicate| graph.find(predicate).unwrap_or(ABSENT)),
-            has_fixed_object: *has_fixed_object,
-            subjects: OnceCell::new(),
-        }));
+        dataset.closures = Closure::bind(closures, context.graph, context.reaches);
         let evaluator = self.evaluator.build(&watch).without_optimizations();
         let (row_variable, mut last) = (hidden("row"), (0, 0));
         if let QueryResults::Solutions(solutions) = evaluator.prepare(query).execute(dataset)? {
@@ -163,7 +153,12 @@ impl Prebound {
         self.columns.iter().chain(&self.fixed)
     }
 
-    fn plan(&self) -> (Query, Vec<(Path<NamedNode>, bool)>) {
+    /// The pattern in the order of its evaluation, with nothing virtual in it.
+    pub fn ordered(&self) -> GraphPattern {
+        self.order(&mut Planner::new(self.fixed.iter().cloned().collect(), false))
+    }
+
+    fn order(&self, planner: &mut Planner) -> GraphPattern {
         let mut pattern = self.pattern.clone();
         algebra::rewrite(&mut pattern, &mut |pattern| {
             // A projection would hide the bindings from what is inside it.
@@ -176,9 +171,12 @@ impl Prebound {
                 variables.extend(hidden.into_iter().cloned());
             }
         });
-        let mentioned = algebra::mentioned(&pattern);
+        planner.plan(pattern, &self.variables().cloned().collect::<Variables>())
+    }
+
+    fn plan(&self) -> (Query, Vec<(Path<NamedNode>, bool)>) {
         let mut planner = Planner::new(self.fixed.iter().cloned().collect(), true);
-        let pattern = planner.plan(pattern, &self.variables().cloned().collect::<Variables>());
+        let (pattern, mentioned) = (self.order(&mut planner), algebra::mentioned(&self.pattern));
         let mut rows = algebra::empty();
         for (number, variable) in self.fixed.iter().enumerate().filter(|(_, variable)| mentioned.contains(variable)) {
             rows = lateral(rows, fixed_argument(self.columns.len() + number, variable));

@@ -1,5 +1,6 @@
 //! What a query needs from the data, wherever it is kept.
 
+use super::SparqlError;
 use crate::graph::{Edge, Key, TermId, Triples};
 use std::borrow::Cow;
 
@@ -7,7 +8,7 @@ use std::borrow::Cow;
 pub type Quad = ([TermId; 3], Option<TermId>);
 
 /// An RDF dataset.
-pub trait Quads {
+pub trait Quads: Sync {
     fn id(&self, key: &str) -> Option<TermId>;
     fn key(&self, id: TermId) -> Key<'_>;
     /// The triples of the default graph that match, each once.
@@ -19,6 +20,15 @@ pub trait Quads {
         graph: Option<TermId>,
     ) -> Box<dyn Iterator<Item = Quad> + '_>;
     fn graph_names(&self) -> Vec<TermId>;
+
+    fn has_graph(&self, graph: TermId) -> bool {
+        self.graph_names().contains(&graph)
+    }
+
+    /// Whether every look-up so far could be answered.
+    fn verdict(&self) -> Result<(), SparqlError> {
+        Ok(())
+    }
 }
 
 /// A dataset of just a default graph.

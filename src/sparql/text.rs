@@ -7,6 +7,9 @@ use spargebra::{Query, SparqlParser};
 /// The parser and the evaluator recurse on both, so these bound the stack.
 pub const MAX_NESTING: usize = 64;
 pub const MAX_OPERATORS: usize = 5_000;
+/// The parser backtracks over what follows these, so nesting them takes exponential time, and cannot be stopped.
+const READ_TWICE: [&str; 6] = ["!", "exists", "regex", "replace", "substr", "group_concat"];
+const MAX_REREADINGS: usize = 2_000_000;
 
 pub fn parser(prefixes: &Prefixes) -> SparqlParser {
     let declare =
@@ -38,29 +41,40 @@ pub fn syntax_error(text: &str, parser: SparqlParser, error: &spargebra::SparqlS
 }
 
 pub fn check_size(text: &str) -> Result<(), SparqlError> {
-    let (mut depth, mut operators) = (0_usize, 0);
+    // For each open bracket, how many times the parser reads what is inside it.
+    let mut readings: Vec<usize> = Vec::new();
+    let (mut operators, mut rereadings, mut factor) = (0, 0_usize, 1_usize);
     // Rows of `VALUES` and `DATA` are flat lists, however long. This is the depth at which one opened.
     let (mut data, mut is_data_next) = (None, false);
     for (_, token) in tokens(text) {
+        let is = |words: &[&str]| words.iter().any(|word| token.eq_ignore_ascii_case(word));
+        let times = readings.last().copied().unwrap_or(1);
         match token {
             "{" | "(" | "[" => {
                 if token == "{" && std::mem::take(&mut is_data_next) {
-                    data = data.or(Some(depth));
+                    data = data.or(Some(readings.len()));
                 }
-                depth += 1;
+                readings.push(times.saturating_mul(std::mem::replace(&mut factor, 1)));
             }
             "}" | ")" | "]" => {
-                depth = depth.saturating_sub(1);
-                data = data.filter(|opened| *opened < depth);
+                readings.pop();
+                data = data.filter(|opened| *opened < readings.len());
             }
-            _ => is_data_next |= token.eq_ignore_ascii_case("values") || token.eq_ignore_ascii_case("data"),
+            _ if is(&READ_TWICE) => factor = factor.saturating_mul(2),
+            // A word may be the name of the function that a `!` stands before.
+            _ if !token.starts_with(char::is_alphabetic) => factor = 1,
+            _ => is_data_next |= is(&["values", "data"]),
         }
         operators += usize::from(data.is_none() && token.len() == 1 && !token.starts_with(['}', ')', ']']));
-        if depth > MAX_NESTING {
+        rereadings = rereadings.saturating_add(times - 1);
+        if readings.len() > MAX_NESTING {
             return Err(SparqlError::TooLarge(format!("{MAX_NESTING} levels of nesting")));
-        }
-        if operators > MAX_OPERATORS {
+        } else if operators > MAX_OPERATORS {
             return Err(SparqlError::TooLarge(format!("{MAX_OPERATORS} patterns and operators")));
+        } else if rereadings > MAX_REREADINGS {
+            return Err(SparqlError::TooLarge(
+                "nesting for `!`, EXISTS, REGEX, REPLACE and SUBSTR, which is about 16 levels".to_owned(),
+            ));
         }
     }
     Ok(())

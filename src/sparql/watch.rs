@@ -10,6 +10,9 @@ use std::time::{Duration, Instant};
 
 /// Steps between looks at the clock.
 const STRIDE: u32 = 256;
+const MEMORY_STRIDE: u32 = 1 << 16;
+/// Sorting or grouping a cross product fills the memory long before the time is up.
+const MAX_GROWTH: usize = 1 << 30;
 
 pub struct Watch {
     limit: Option<Duration>,
@@ -17,6 +20,7 @@ pub struct Watch {
     /// Microseconds after `created` at which the time started to count.
     restarted: AtomicU64,
     steps: AtomicU32,
+    first_resident: OnceLock<usize>,
     failure: OnceLock<SparqlError>,
 }
 
@@ -27,6 +31,7 @@ impl Watch {
             created: Instant::now(),
             restarted: AtomicU64::new(0),
             steps: AtomicU32::new(0),
+            first_resident: OnceLock::new(),
             failure: OnceLock::new(),
         }
     }
@@ -44,10 +49,19 @@ impl Watch {
         // One thread steps, so this need not be one atomic operation.
         let steps = self.steps.load(Relaxed).wrapping_add(1);
         self.steps.store(steps, Relaxed);
-        if steps.is_multiple_of(STRIDE)
-            && let Some(limit) = self.limit
-            && self.created.elapsed().saturating_sub(Duration::from_micros(self.restarted.load(Relaxed))) > limit
-        {
+        if steps.is_multiple_of(MEMORY_STRIDE) && self.limit.is_some() {
+            let resident = resident_bytes().unwrap_or(0);
+            if resident > self.first_resident.get_or_init(|| resident) + MAX_GROWTH {
+                self.fail(SparqlError::TooLarge(format!("{} GiB of memory", MAX_GROWTH >> 30)));
+            }
+        }
+        if steps.is_multiple_of(STRIDE) { self.check() } else { self.verdict() }
+    }
+
+    /// Looks at the clock now.
+    pub fn check(&self) -> Result<(), SparqlError> {
+        let started = Duration::from_micros(self.restarted.load(Relaxed));
+        if let Some(limit) = self.limit.filter(|limit| self.created.elapsed().saturating_sub(started) > *limit) {
             self.fail(SparqlError::Timeout(limit));
         }
         self.verdict()
@@ -57,4 +71,10 @@ impl Watch {
     pub fn verdict(&self) -> Result<(), SparqlError> {
         self.failure.get().map_or(Ok(()), |error| Err(error.clone()))
     }
+}
+
+/// Known only on Linux.
+fn resident_bytes() -> Option<usize> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    Some(status.split_once("VmRSS:")?.1.split_whitespace().next()?.parse::<usize>().ok()? << 10)
 }

@@ -4,6 +4,7 @@ use super::table::HELPER_MARK;
 use super::{Catalogue, Property, Template, ValueType};
 use crate::graph::term::local_name;
 use crate::graph::vocab::{owl, plcs, rdf};
+use crate::graph::write::csv_row;
 use crate::graph::{Prefixes, TermId, Triples};
 use crate::rdl::{Library, Terms, downward};
 use oxrdf::vocab::xsd;
@@ -32,24 +33,11 @@ struct Column {
     is_open: bool,
 }
 
-/// One CSV field, which no spreadsheet will take for a formula.
-pub fn csv_field(text: &str, delimiter: char) -> String {
-    let is_formula =
-        text.trim_start_matches(' ').starts_with(['=', '+', '-', '@', '\t', '\r']) && text.parse::<f64>().is_err();
-    let text = if is_formula { format!("'{text}") } else { text.to_owned() };
-    if text.contains([delimiter, ';', '\t', '"', '\n', '\r']) {
-        format!("\"{}\"", text.replace('"', "\"\""))
-    } else {
-        text
-    }
-}
-
 impl Blank<'_> {
     /// With a byte-order mark, so that Excel reads it as UTF-8.
     pub fn csv(&self, template: &Template, delimiter: char) -> Vec<u8> {
-        let headers: Vec<_> =
-            self.columns(template).iter().map(|column| csv_field(&column.header, delimiter)).collect();
-        format!("\u{FEFF}{}\r\n", headers.join(&delimiter.to_string())).into_bytes()
+        let columns = self.columns(template);
+        format!("\u{FEFF}{}", csv_row(columns.iter().map(|column| column.header.as_str()), delimiter)).into_bytes()
     }
 
     pub fn xlsx(&self, templates: &[&Template]) -> Result<Vec<u8>, XlsxError> {

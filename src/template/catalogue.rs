@@ -114,6 +114,11 @@ impl Template {
         local_name(self.iri.as_str())
     }
 
+    /// Whether it is one of the PSM's blocks, which templates expand into.
+    pub fn is_block(&self) -> bool {
+        self.name.starts_with("psm:")
+    }
+
     pub fn inputs(&self) -> impl Iterator<Item = &Property> {
         self.properties.iter().filter(|property| !property.is_port)
     }

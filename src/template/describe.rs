@@ -59,7 +59,7 @@ impl Template {
         let mut facts: Vec<_> = self.source.iter().map(|source| ("source", source.clone())).collect();
         facts.push(("property list", list.to_owned()));
         facts.extend(self.supertypes.iter().map(|supertype| ("supertype", prefixes.iri(supertype.as_str()))));
-        if !self.name.starts_with("psm:") {
+        if !self.is_block() {
             let emitted = match self.expansions.is_empty() {
                 true => "the template level only, since its private parts are unknown",
                 false => "the instance and its expansion into PSM blocks",
@@ -73,8 +73,7 @@ impl Template {
 
 /// A line for each template. PSM blocks are only named.
 pub fn overview(catalogue: &Catalogue) -> String {
-    let (blocks, templates): (Vec<_>, Vec<_>) =
-        catalogue.iter().partition(|template| template.name.starts_with("psm:"));
+    let (blocks, templates): (Vec<_>, Vec<_>) = catalogue.iter().partition(|template| template.is_block());
     let width = templates.iter().map(|template| template.name.chars().count()).max().unwrap_or(0);
     let mut text = format!("{:width$}  {:10}  description\n", "template", "properties");
     for template in templates {

@@ -52,7 +52,7 @@ pub fn expand(
     });
     for Made { terms, triples, .. } in expansions.collect::<Result<Vec<_>, _>>()?.into_iter().flatten() {
         let ids: Vec<_> = terms.ids().map(|id| builder.dictionary.insert(terms.key(id)).0).collect();
-        triples.into_iter().for_each(|triple| builder.push(triple.map(|id| ids[id.index()]), Origin::default()));
+        triples.into_iter().for_each(|triple| builder.push(triple.map(|id| ids[id.index()]), Origin::NOWHERE));
     }
     Ok(())
 }

@@ -1,7 +1,7 @@
 //! The choices that a [`Validator`] is made with.
 
 use super::{Progress, Validator};
-use crate::graph::read::Input;
+use crate::graph::read::{Document, Input};
 use crate::graph::{GraphBuilder, Prefixes, nearest};
 use crate::rdl::{Library, imports};
 use crate::report::{Policy, Rules, Severity};
@@ -116,7 +116,7 @@ impl ValidatorBuilder {
         let load_library = |derived: &[_]| Library::load(self.is_builtin, &self.rdl, derived);
         let (shapes, library) = pool
             .install(|| rayon::join(|| self.load_shapes(), || (!self.has_own_templates()).then(|| load_library(&[]))));
-        let shapes = shapes?;
+        let (shapes, shape_documents) = shapes?;
         let library = match library {
             Some(library) => library?,
             None => pool.install(|| Ok::<_, Error>(load_library(&derive(&shapes, "templates.rq")?)?))?,
@@ -128,8 +128,17 @@ impl ValidatorBuilder {
             return Err(unknown_rule(name, &rules));
         }
         let policy = self.policy.clone();
-        let validator =
-            Validator { shapes, library, rules, policy, options: self, notices, pool, catalogue: OnceLock::new() };
+        let validator = Validator {
+            shapes,
+            shape_documents,
+            library,
+            rules,
+            policy,
+            options: self,
+            notices,
+            pool,
+            catalogue: OnceLock::new(),
+        };
         if let Some(name) = &validator.options.records.template {
             validator.catalogue().find(name)?;
         }
@@ -140,7 +149,7 @@ impl ValidatorBuilder {
         self.is_builtin && !self.shapes.is_empty()
     }
 
-    fn load_shapes(&self) -> Result<Shapes, Error> {
+    fn load_shapes(&self) -> Result<(Shapes, Vec<Arc<Document>>), Error> {
         let mut builder = GraphBuilder::default();
         if self.is_builtin {
             builder.prefixes = builtin::prefixes();
@@ -150,7 +159,7 @@ impl ValidatorBuilder {
         builder.prefixes.extend(Prefixes::standard().iter());
         let mut shapes = Shapes::parse(builder.build())?;
         shapes.notices.extend(loaded.unresolved.iter().map(|import| import.notice(&shapes.graph)));
-        Ok(shapes)
+        Ok((shapes, loaded.documents))
     }
 }
 

@@ -3,7 +3,7 @@
 use super::{Reading, Validator};
 use crate::Error;
 use crate::graph::read::{Input, Syntax};
-use crate::graph::{GraphBuilder, write};
+use crate::graph::write;
 use crate::shacl::Notice;
 use std::io::Write;
 
@@ -21,14 +21,11 @@ impl Validator {
         mut out: impl Write,
     ) -> Result<Vec<Notice>, Error> {
         let inputs: Vec<_> = inputs.into_iter().collect();
-        let (graph, notices) = self.pool.install(|| {
-            let mut builder = GraphBuilder::default();
-            let notices = self.read(&inputs, &mut builder, Reading::OnlyRecords)?;
-            builder.prefixes = self.prefixes(&builder.prefixes);
-            // The order of a record's keys or a table's columns must not show in the output.
-            builder.number_origins();
-            Ok::<_, Error>((builder.build(), notices))
-        })?;
+        let (mut builder, notices) = self.read_alone(&inputs, Reading::OnlyRecords, None)?;
+        builder.prefixes = self.query_prefixes(&builder.prefixes);
+        // The order of a record's keys or a table's columns must not show in the output.
+        builder.number_origins();
+        let graph = self.pool.install(|| builder.build());
         write::write(&graph, syntax, &mut out).map_err(Error::Write)?;
         Ok([self.notices.clone(), notices].concat())
     }

@@ -5,18 +5,20 @@ mod builder;
 mod derived;
 mod emit;
 mod explain;
+mod read;
 
 pub use builder::ValidatorBuilder;
 
-use crate::graph::read::{Input, ReadError, Syntax};
+use crate::graph::read::{Document, Input};
 use crate::graph::vocab::plcs;
-use crate::graph::{GraphBuilder, Prefixes, TermId, Triples};
+use crate::graph::{Graph, Prefixes, TermId, Triples};
 use crate::rdl::{self, Library};
 use crate::report::{Describer, Names, Policy, Report, Rules};
 use crate::shacl::model::Target;
 use crate::shacl::{NodeSet, Notice, Run, Settings, ShapeId, Shapes};
-use crate::template::{self, Catalogue, Naming, Reader, RecordOptions};
+use crate::template::Catalogue;
 use crate::{Error, builtin};
+use read::Reading;
 use sophia_api::source::TripleSource;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
@@ -24,19 +26,12 @@ use std::sync::{Arc, OnceLock};
 /// Is told how many checks are done, and how many there are.
 pub(crate) type Progress = Arc<dyn Fn(usize, usize) + Send + Sync>;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Reading {
-    /// Records are not expanded, so that every finding points at a cell.
-    ForValidation,
-    Expanded,
-    OnlyRecords,
-}
-
 /// Checks data against the shipped templates and any further shapes, and turns records into RDF.
 ///
 /// Building one takes some milliseconds, and it can be shared between threads.
 pub struct Validator {
     pub(crate) shapes: Shapes,
+    pub(crate) shape_documents: Vec<Arc<Document>>,
     pub(crate) library: Library,
     pub(crate) rules: Arc<Rules>,
     pub(crate) options: ValidatorBuilder,
@@ -57,12 +52,7 @@ impl Validator {
     /// # Errors
     /// If an input cannot be read, or a shape cannot be evaluated. Invalid data is not an error.
     pub fn validate(&self, inputs: impl IntoIterator<Item = Input>) -> Result<Report, Error> {
-        let inputs: Vec<_> = inputs.into_iter().collect();
-        self.pool.install(|| {
-            let mut builder = self.library.builder();
-            let notices = self.read(&inputs, &mut builder, Reading::ForValidation)?;
-            self.validate_graph(builder, notices)
-        })
+        Ok(self.validate_as(&inputs.into_iter().collect::<Vec<_>>(), None)?.0)
     }
 
     /// Validates the triples of a [sophia](sophia_api) source. Findings have no location.
@@ -72,76 +62,23 @@ impl Validator {
     pub fn validate_triples(&self, triples: impl TripleSource) -> Result<Report, Error> {
         let mut builder = self.library.builder();
         builder.read_sophia("the triple source", triples)?;
-        self.pool.install(|| self.validate_graph(builder, Vec::new()))
+        self.pool.install(|| self.judge(&builder.build(), &Prefixes::default()))
     }
 
-    fn validate_graph(&self, builder: GraphBuilder, notices: Vec<Notice>) -> Result<Report, Error> {
-        let graph = builder.build();
-        let mut report = self.judge(&graph, graph.prefixes())?;
-        report.notices.extend(notices);
-        Ok(report)
+    /// As [`Self::validate`], with another template for records that name none. Also gives the graph.
+    pub(crate) fn validate_as(&self, inputs: &[Input], template: Option<&str>) -> Result<(Report, Graph), Error> {
+        self.pool.install(|| {
+            let mut builder = self.library.builder();
+            let notices = self.read(inputs, &mut builder, Reading::AsWritten, template)?;
+            let graph = builder.build();
+            let mut report = self.judge(&graph, graph.prefixes())?;
+            report.notices.extend(notices);
+            Ok((report, graph))
+        })
     }
 
     pub(crate) fn catalogue(&self) -> &Catalogue {
         self.catalogue.get_or_init(|| Catalogue::new(&self.shapes, &self.rules))
-    }
-
-    pub(crate) fn record_options(&self) -> &RecordOptions {
-        &self.options.records
-    }
-
-    pub(crate) fn read(
-        &self,
-        inputs: &[Input],
-        builder: &mut GraphBuilder,
-        reading: Reading,
-    ) -> Result<Vec<Notice>, Error> {
-        let (options, naming) = (self.record_options(), OnceLock::new());
-        let naming = || naming.get_or_init(|| Naming::new(&options.base, &self.library));
-        let (mut notices, mut records, mut seen) = (Vec::new(), None, foldhash::HashSet::default());
-        for input in inputs {
-            let (files, others) = input.expand_noting(&|extension| {
-                reading != Reading::OnlyRecords && Syntax::is_extension(extension) || template::is_extension(extension)
-            })?;
-            if let Some(first) = others.first() {
-                let (count, name) = (crate::report::count(others.len(), "file"), first.name());
-                notices.push(Notice::new(
-                    format!("{count} of unknown kind not read, such as {name}; name a file to have it read"),
-                    None,
-                ));
-            }
-            // A file read twice would double its blank nodes.
-            for file in files.iter().filter(|file| {
-                file.as_path().and_then(|path| path.canonicalize().ok()).is_none_or(|path| seen.insert(path))
-            }) {
-                let document = file.open()?;
-                if Reader::accepts(&document, options.template.is_some()) {
-                    records
-                        .get_or_insert_with(|| Reader::new(options, self.catalogue(), &self.library, naming()))
-                        .read(document, builder);
-                } else if reading == Reading::OnlyRecords {
-                    return Err(ReadError::unusable(
-                        document.name,
-                        "expected JSON records or a table with an `id` column",
-                    )
-                    .into());
-                } else {
-                    builder.read_document(document)?;
-                }
-            }
-        }
-        let Some(mut reader) = records else { return Ok(notices) };
-        match reader.problems.len() {
-            0 => {}
-            1 => return Err(reader.problems.remove(0).into()),
-            _ => return Err(Error::Records(reader.problems)),
-        }
-        builder.prefixes.extend([("data", options.base.as_str()), ("proxy", builtin::PROXIES)]);
-        if reading != Reading::ForValidation {
-            template::expand(builder, reader.instances(), self.catalogue(), naming())?;
-        }
-        notices.append(&mut reader.notices);
-        Ok(notices)
     }
 
     /// The data's own prefixes, then the library's, ours and the shapes'.
@@ -151,6 +88,20 @@ impl Validator {
         prefixes.extend(if self.options.is_builtin { builtin::prefixes() } else { Prefixes::standard() }.iter());
         prefixes.extend(self.shapes.graph.prefixes().iter());
         prefixes
+    }
+
+    /// The prefixes that a query may use undeclared. Ours always keep their meaning.
+    pub(crate) fn query_prefixes(&self, data: &Prefixes) -> Prefixes {
+        let mut prefixes = if self.options.is_builtin { builtin::prefixes() } else { Prefixes::standard() };
+        prefixes.extend(data.iter());
+        prefixes.extend(
+            self.options
+                .is_builtin
+                .then_some([("data", self.options.records.base.as_str()), ("proxy", builtin::PROXIES)])
+                .into_iter()
+                .flatten(),
+        );
+        self.prefixes(&prefixes)
     }
 
     pub(crate) fn run<'a>(&'a self, data: &'a dyn Triples) -> Run<'a> {

@@ -3,14 +3,19 @@
 //! Those that need `../shared`, Python, a browser or a server are ignored here and run by `.ci/run`.
 #![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
 
+mod curator;
 mod emit;
+mod http;
 mod ill_formed;
 mod inputs;
 mod library;
 mod limits;
 mod reports;
 mod rules;
+mod server;
+mod store;
 mod support;
 mod tables;
 mod traps;
 mod w3c_shacl;
+mod w3c_sparql;

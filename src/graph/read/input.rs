@@ -27,6 +27,7 @@ enum Place {
 }
 
 /// One input's unpacked bytes.
+#[derive(Clone)]
 pub struct Document {
     pub name: String,
     /// In lower case, and without `.gz`.
@@ -123,11 +124,19 @@ impl Input {
             Place::Memory { bytes, .. } => (Ok(bytes.to_vec()), None),
         };
         let bytes = bytes.and_then(unpack).map_err(|error| ReadError::io(&name, error))?;
-        Ok(Document { extension: extension(&name), name, base: self.base.clone().or(base), syntax: self.syntax, bytes })
+        Ok(Document { syntax: self.syntax, ..Document::new(name, self.base.clone().or(base), bytes) })
     }
 }
 
 impl Document {
+    pub fn new(name: String, base: Option<String>, bytes: Vec<u8>) -> Self {
+        Self { extension: extension(&name), name, base, syntax: None, bytes }
+    }
+
+    pub fn to_input(&self) -> Input {
+        Input { base: self.base.clone(), syntax: self.syntax, ..Input::bytes(&self.name, &self.bytes) }
+    }
+
     /// Whether the text opens as JSON does, in any encoding that we read.
     pub fn is_json(&self) -> bool {
         let is_text = |byte: &&u8| byte.is_ascii_graphic();

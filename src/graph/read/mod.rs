@@ -9,6 +9,8 @@ pub mod limits;
 mod rdfxml;
 mod sophia;
 mod syntax;
+#[cfg(test)]
+mod tests;
 mod turtle;
 
 pub use decode::{decode_table, decode_text};
@@ -22,14 +24,6 @@ use oxrdf::{GraphName, Quad, TermRef};
 use std::sync::Arc;
 
 impl GraphBuilder {
-    /// Reads every RDF document that the input holds.
-    pub fn read(&mut self, input: &Input) -> Result<(), ReadError> {
-        for input in input.expand(&Syntax::is_extension)? {
-            self.read_document(input.open()?)?;
-        }
-        Ok(())
-    }
-
     pub fn read_document(&mut self, document: Document) -> Result<(), ReadError> {
         let source = Arc::new(decode_text(&document.name, document.bytes)?);
         let syntax = document.syntax.or_else(|| Syntax::detect(&document.extension, &source.text));

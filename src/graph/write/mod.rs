@@ -1,83 +1,97 @@
-//! Writes a graph in any RDF syntax.
+//! Writes RDF in any syntax.
 
+mod csv;
 mod turtle;
 
+pub use csv::{csv_row, defuse};
+
 use super::read::Syntax;
-use super::term::decode;
-use super::{Graph, TermId, Triples};
-use oxjsonld::JsonLdSerializer;
-use oxrdf::{GraphNameRef, NamedOrBlankNodeRef, TermRef, TripleRef};
-use oxrdfxml::RdfXmlSerializer;
+use super::term::{IRI, decode};
+use super::{Graph, Prefixes, Triples};
+use oxrdf::{GraphNameRef, NamedOrBlankNodeRef, QuadRef, TermRef};
+use oxrdfio::{JsonLdProfileSet, RdfFormat, RdfSerializer, WriterQuadSerializer};
 use std::io::{self, Write};
 
-/// Subjects come in the order of their ids, and each one's triples in the order of their origins.
+/// Subjects come in the order of their ids. In Turtle, each one's triples come in the order of their origins.
 pub fn write(graph: &Graph, syntax: Syntax, out: &mut dyn Write) -> io::Result<()> {
     let mut out = io::BufWriter::with_capacity(1 << 16, out);
+    let key = |id| graph.dictionary().key(id);
     match syntax {
         Syntax::Turtle | Syntax::TriG => turtle::write(graph, &mut out)?,
         Syntax::NTriples | Syntax::NQuads => {
             for triple in Triples::all(graph) {
-                for id in triple {
-                    write_term(decode(graph.dictionary().key(id)), &mut out)?;
-                    out.write_all(b" ")?;
+                for key in triple.map(key) {
+                    // Most terms are IRIs, and the formatting machinery would double the time.
+                    match key.starts_with(IRI) {
+                        true => out.write_all(key.as_bytes()).and_then(|()| out.write_all(b"> "))?,
+                        false => write!(out, "{} ", decode(key))?,
+                    }
                 }
                 out.write_all(b".\n")?;
             }
         }
-        Syntax::RdfXml => {
-            let mut serializer = RdfXmlSerializer::new();
-            for (prefix, namespace) in graph.prefixes().iter().filter(|(prefix, _)| !prefix.is_empty()) {
-                serializer = serializer.with_prefix(prefix, namespace).map_err(io::Error::other)?;
-            }
-            let mut serializer = serializer.for_writer(&mut out);
-            for triple in triples(graph) {
-                refuse_in_xml(triple.object)?;
-                serializer.serialize_triple(triple)?;
-            }
-            serializer.finish()?.write_all(b"\n")?;
-        }
-        Syntax::JsonLd => {
-            let mut serializer = JsonLdSerializer::new().for_writer(&mut out);
-            for triple in triples(graph) {
-                serializer.serialize_quad(triple.in_graph(GraphNameRef::DefaultGraph))?;
-            }
-            serializer.finish()?.write_all(b"\n")?;
+        Syntax::RdfXml | Syntax::JsonLd => {
+            let mut serializer = Serializer::new(syntax, graph.prefixes(), &mut out)?;
+            Triples::all(graph)
+                .try_for_each(|triple| serializer.write_terms(triple.map(|id| decode(key(id))), None))?;
+            serializer.finish()?;
         }
     }
     out.flush()
 }
 
-fn write_term(term: TermRef<'_>, out: &mut impl Write) -> io::Result<()> {
-    match term {
-        // Most terms are IRIs, and the formatting machinery would double the time.
-        TermRef::NamedNode(node) => {
-            [b"<", node.as_str().as_bytes(), b">"].iter().try_for_each(|part| out.write_all(part))
-        }
-        _ => write!(out, "{term}"),
-    }
+/// Writes quads one at a time.
+pub struct Serializer<'w> {
+    inner: WriterQuadSerializer<&'w mut dyn Write>,
+    syntax: Syntax,
 }
 
-fn refuse_in_xml(term: TermRef<'_>) -> io::Result<()> {
-    let is_banned = |character: char| character < ' ' && !matches!(character, '\t' | '\n' | '\r');
-    match term {
-        TermRef::Literal(literal) if literal.value().contains(is_banned) => {
-            Err(io::Error::other(format!("XML cannot hold the control character in {literal}; choose another format")))
+impl<'w> Serializer<'w> {
+    pub fn new(syntax: Syntax, prefixes: &Prefixes, out: &'w mut dyn Write) -> io::Result<Self> {
+        let mut serializer = RdfSerializer::from_format(match syntax {
+            Syntax::Turtle => RdfFormat::Turtle,
+            Syntax::NTriples => RdfFormat::NTriples,
+            Syntax::TriG => RdfFormat::TriG,
+            Syntax::NQuads => RdfFormat::NQuads,
+            Syntax::RdfXml => RdfFormat::RdfXml,
+            Syntax::JsonLd => RdfFormat::JsonLd { profile: JsonLdProfileSet::empty() },
+        });
+        for (prefix, namespace) in prefixes.iter().filter(|(prefix, _)| !prefix.is_empty() && syntax != Syntax::JsonLd)
+        {
+            serializer = serializer.with_prefix(prefix, namespace).map_err(io::Error::other)?;
         }
-        _ => Ok(()),
+        Ok(Self { inner: serializer.for_writer(out), syntax })
     }
-}
 
-fn triples(graph: &Graph) -> impl Iterator<Item = TripleRef<'_>> {
-    Triples::all(graph).filter_map(|triple: [TermId; 3]| {
-        let [subject, TermRef::NamedNode(predicate), object] = triple.map(|id| decode(graph.dictionary().key(id)))
-        else {
-            return None;
+    pub fn write(&mut self, quad: QuadRef<'_>) -> io::Result<()> {
+        let is_banned = |character: char| character < ' ' && !matches!(character, '\t' | '\n' | '\r');
+        match quad.object {
+            TermRef::Literal(literal) if self.syntax == Syntax::RdfXml && literal.value().contains(is_banned) => Err(
+                io::Error::other(format!("XML cannot hold the control character in {literal}; choose another format")),
+            ),
+            _ => self.inner.serialize_quad(quad),
+        }
+    }
+
+    pub fn write_terms(
+        &mut self,
+        [subject, predicate, object]: [TermRef<'_>; 3],
+        graph: Option<TermRef<'_>>,
+    ) -> io::Result<()> {
+        let node = |term| match term {
+            TermRef::NamedNode(node) => Ok(NamedOrBlankNodeRef::from(node)),
+            TermRef::BlankNode(node) => Ok(node.into()),
+            TermRef::Literal(literal) => Err(io::Error::other(format!("{literal} cannot be a subject or a graph"))),
         };
-        let subject: NamedOrBlankNodeRef<'_> = match subject {
-            TermRef::NamedNode(node) => node.into(),
-            TermRef::BlankNode(node) => node.into(),
-            TermRef::Literal(_) => return None,
+        let TermRef::NamedNode(predicate) = predicate else {
+            return Err(io::Error::other(format!("{predicate} cannot be a predicate")));
         };
-        Some(TripleRef::new(subject, predicate, object))
-    })
+        let graph = graph.map(node).transpose()?.map_or(GraphNameRef::DefaultGraph, Into::into);
+        self.write(QuadRef::new(node(subject)?, predicate, object, graph))
+    }
+
+    pub fn finish(self) -> io::Result<()> {
+        let ending = if matches!(self.syntax, Syntax::RdfXml | Syntax::JsonLd) { "\n" } else { "" };
+        self.inner.finish()?.write_all(ending.as_bytes())
+    }
 }

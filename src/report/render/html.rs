@@ -21,14 +21,15 @@ pub fn page(report: &Report) -> Markup {
                 style { (PreEscaped(STYLE)) }
             }
             body {
-                main { h1 { "Validation report" } (body(report)) }
+                main { h1 { "Validation report" } (summary(report)) (findings(report, false)) }
                 script { (PreEscaped(SCRIPT)) }
             }
         }
     }
 }
 
-pub fn body(report: &Report) -> Markup {
+/// The verdict, and the count of each rule.
+pub fn summary(report: &Report) -> Markup {
     let groups = report.by_rule();
     let worst =
         groups.first().map_or(if report.focus_nodes == Some(0) { "warning" } else { "passed" }, |group| group.0.name());
@@ -47,6 +48,14 @@ pub fn body(report: &Report) -> Markup {
                     }
                 }}
             }
+        }
+    }
+}
+
+/// The findings by instance, under a filter. With `is_linked`, each place links to its line's [`anchor`].
+pub fn findings(report: &Report, is_linked: bool) -> Markup {
+    html! {
+        @if !report.conforms() {
             p.filter {
                 label for="filter" { "Filter" }
                 input #filter type="search" placeholder="rule, instance, file or any text";
@@ -55,7 +64,7 @@ pub fn body(report: &Report) -> Markup {
             @for (name, findings) in by_instance(report) {
                 section.instance {
                     h2 { (printable(&name)) }
-                    @for finding in findings { (article(report, finding)) }
+                    @for finding in findings { (article(report, finding, is_linked)) }
                 }
             }
         }
@@ -75,11 +84,11 @@ fn by_instance(report: &Report) -> Vec<(String, Vec<&Finding>)> {
     groups
 }
 
-fn article(report: &Report, finding: &Finding) -> Markup {
+fn article(report: &Report, finding: &Finding, is_linked: bool) -> Markup {
     html! {
         article.finding.(finding.severity) {
             p { span.rule.(finding.severity) { (finding.severity) ": " (finding.rule()) } " " (printable(&finding.message)) }
-            @if let Some(place) = finding.location() { (excerpt(place)) }
+            @if let Some(place) = finding.location() { (excerpt(place, is_linked)) }
             @if let Some(route) = super::route(report, finding) { p.muted { "Reached by " (printable(&route)) } }
             @for note in finding.notes.iter().chain(&finding.suggestion) { p.muted { (printable(note)) } }
             (details(finding))
@@ -87,10 +96,15 @@ fn article(report: &Report, finding: &Finding) -> Markup {
     }
 }
 
-pub fn excerpt(place: &Location) -> Markup {
+pub fn anchor(sheet: &str, line: u32) -> String {
+    format!("line-{}-{line}", sheet.replace(|character: char| !character.is_alphanumeric(), ""))
+}
+
+fn excerpt(place: &Location, is_linked: bool) -> Markup {
     let Location { excerpt, span, .. } = place;
     html! {
-        p.place data-line=(place.line) { (printable(&place.to_string())) }
+        @let name = printable(&place.to_string());
+        p.place { @if is_linked { a href={ "#" (anchor(place.sheet.as_deref().unwrap_or_default(), place.line)) } { (name) } } @else { (name) } }
         pre { (printable(excerpt[..span.start].trim_start())) mark { (printable(&excerpt[span.clone()])) } (printable(&excerpt[span.end..])) }
     }
 }

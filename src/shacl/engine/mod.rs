@@ -18,6 +18,7 @@ use crate::graph::vocab::{rdf, rdfs};
 use crate::graph::{Reaches, TermId, Triples};
 use crate::sparql::{Solution, value_of};
 use checker::Checker;
+use foldhash::HashSet;
 use oxrdf::Term;
 use rayon::prelude::*;
 use std::sync::Arc;
@@ -104,16 +105,27 @@ impl<'a> Run<'a> {
         Ok(nodes.into_sorted())
     }
 
-    /// Whether one of the shape's targets, other than a query, selects the node.
-    pub fn is_target(&self, shape: ShapeId, node: TermId) -> bool {
+    /// Those of `nodes` that are the shape's focus nodes, sorted.
+    pub fn targets_among(&self, shape: ShapeId, mut nodes: HashSet<TermId>) -> Result<Vec<TermId>, ShapeError> {
         let (data, import) = (self.scope.data, |term: &TermId| self.scope.import(*term));
-        self.shapes[shape].targets.iter().any(|target| match target {
-            Target::Node(target) => import(target) == node,
-            Target::Class(class) => self.is_instance(node, &self.subclasses(import(class))),
-            Target::SubjectsOf(predicate) => !data.objects(node, import(predicate)).is_empty(),
-            Target::ObjectsOf(predicate) => !data.subjects(import(predicate), node).is_empty(),
-            Target::Sparql(_) => false,
-        })
+        let mut found = Vec::new();
+        for target in &self.shapes[shape].targets {
+            let selected: Arc<[TermId]> = match target {
+                _ if nodes.is_empty() => break,
+                Target::Class(class) => self.subclasses(import(class)),
+                Target::Sparql(query) => self.select_targets(shape, query)?.into(),
+                _ => Arc::default(),
+            };
+            found.extend(nodes.extract_if(|&node| match target {
+                Target::Node(target) => import(target) == node,
+                Target::Class(_) => self.is_instance(node, &selected),
+                Target::SubjectsOf(predicate) => !data.objects(node, import(predicate)).is_empty(),
+                Target::ObjectsOf(predicate) => !data.subjects(import(predicate), node).is_empty(),
+                Target::Sparql(_) => selected.binary_search(&node).is_ok(),
+            }));
+        }
+        found.sort_unstable();
+        Ok(found)
     }
 
     /// `progress` is told how many focus nodes each batch has finished.

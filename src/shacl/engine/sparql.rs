@@ -45,6 +45,7 @@ impl Run<'_> {
             }
         });
         outcome.map_err(|error| self.shapes.error(shape, None, format!("in its target, {error}")))?;
+        nodes.sort_unstable();
         match stranger {
             Some(node) => Err(self.shapes.error(
                 shape,

@@ -1,0 +1,212 @@
+//! `plcs rdl`: the curator's commands.
+
+use super::Outcome;
+use super::options::{InputOptions, PolicyOptions, RuleOptions, input};
+use super::output::{self, Failure};
+use crate::curator::{self, Filter, Side, Usage};
+use crate::graph::{Graph, GraphBuilder, Prefixes, TermId};
+use crate::rdl::Terms;
+use crate::report::render::{self, TextStyle};
+use crate::report::{Finding, Format, RowFormat, Rows};
+use crate::store::{Place, Rules, Store};
+use crate::{Validator, ValidatorBuilder};
+use clap::{Args, Subcommand};
+use oxrdf::NamedNodeRef;
+use serde_json::json;
+use std::path::PathBuf;
+
+/// Tools for the curator of a reference-data library
+#[derive(Subcommand)]
+#[command(after_help = "\
+Examples:
+  plcs rdl usage --store db --deprecated
+  plcs rdl usage 'inner width' --rdl library.owl --data delivery.ttl
+  plcs rdl check --rdl library.owl
+  plcs rdl diff old.owl new.owl --store db
+  plcs rdl bind --rdl library.owl > bindings.ttl")]
+pub enum Rdl {
+    /// Count the uses of every term, or list the instances that use one
+    Usage {
+        /// An IRI, a prefixed name, a local name or a label
+        term: Option<String>,
+        #[command(flatten)]
+        filter: Filter,
+        #[command(flatten)]
+        common: Common,
+    },
+    /// Show the hierarchy, with labels and counts
+    Tree {
+        /// Only this term and those below it
+        term: Option<String>,
+        #[command(flatten)]
+        common: Common,
+    },
+    /// Find the library's own faults
+    Check {
+        /// Show every finding in the table format
+        #[arg(long)]
+        all: bool,
+        #[command(flatten)]
+        common: Common,
+        #[command(flatten)]
+        policy: PolicyOptions,
+    },
+    /// Compare two versions of a library, and with data, find what would break
+    Diff {
+        /// A file or folder. Any --rdl, such as bindings, goes with both versions
+        old: PathBuf,
+        /// Likewise
+        new: PathBuf,
+        #[command(flatten)]
+        common: Common,
+    },
+    /// Propose Turtle that binds the stand-ins to the library; nothing is bound by this
+    Bind {
+        #[command(flatten)]
+        common: Common,
+    },
+}
+
+#[derive(Args)]
+pub struct Common {
+    /// Data that uses the library: RDF, JSON records or tables
+    #[arg(long, value_name = "FILE", conflicts_with = "store")]
+    data: Vec<PathBuf>,
+    /// Use this store's library and data
+    #[arg(long, value_name = "DIR")]
+    store: Option<PathBuf>,
+    /// The output's format [default: table]
+    #[arg(long, short)]
+    format: Option<RowFormat>,
+    /// Write to a file
+    #[arg(long, short, value_name = "FILE")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    rules: RuleOptions,
+    #[command(flatten)]
+    input: InputOptions,
+}
+
+impl Common {
+    fn builder(&self) -> Result<ValidatorBuilder, Failure> {
+        Ok(self.input.apply(self.rules.builder(&self.rules.config()?)))
+    }
+
+    /// The validator, with the store's library if there is a store, and the data if it is wanted.
+    fn open(&self, builder: ValidatorBuilder, wants_data: bool) -> Result<(Validator, GraphBuilder), Failure> {
+        let Some(folder) = &self.store else {
+            let validator = builder.build()?;
+            let (data, notices) =
+                validator.read_data_as_written(&self.input.inputs(if wants_data { &self.data } else { &[] }))?;
+            output::warn(&notices);
+            return Ok((validator, data));
+        };
+        let store = Store::open(&Place::Existing(folder.clone()), builder, Rules::Add)?;
+        let data = if wants_data { store.view()?.to_builder(false)? } else { GraphBuilder::default() };
+        Ok((store.validator, data))
+    }
+
+    fn usage(&self) -> Result<(Usage, Graph, Prefixes), Failure> {
+        let (validator, data) = self.open(self.builder()?, true)?;
+        output::warn(&validator.notices);
+        let graph = validator.lay_over_library(&data);
+        let prefixes = validator.prefixes(graph.prefixes());
+        Ok((Usage::new(&graph, validator.catalogue(), &validator.options.language), graph, prefixes))
+    }
+
+    fn format(&self) -> Option<RowFormat> {
+        self.format.or_else(|| clap::ValueEnum::from_str(&output::extension(self.output.as_deref()), true).ok())
+    }
+
+    fn print(&self, rows: &Rows, prefixes: &Prefixes) -> Result<(), Failure> {
+        output::write(self.output.as_deref(), |out| {
+            Ok(rows.write(self.format().unwrap_or(RowFormat::Table), prefixes, out)?)
+        })
+    }
+}
+
+fn find(name: &str, usage: &Usage, graph: &Graph, prefixes: &Prefixes) -> Result<TermId, Failure> {
+    let iri = Terms::new(graph, prefixes.clone()).resolve(name, None).map_err(|error| error.to_string())?;
+    let id = graph.find(NamedNodeRef::new_unchecked(&iri)).filter(|id| usage.hierarchy.terms.contains_key(id));
+    Ok(id.ok_or_else(|| format!("neither the library nor the data has the term <{iri}>"))?)
+}
+
+impl Rdl {
+    pub fn run(self) -> Result<Outcome, Failure> {
+        match self {
+            Self::Usage { term, filter, common } => {
+                let (usage, graph, prefixes) = common.usage()?;
+                let term = term.map(|name| find(&name, &usage, &graph, &prefixes)).transpose()?;
+                common.print(
+                    &term.map_or_else(|| usage.rows(&graph, filter, true), |term| usage.instance_rows(&graph, term)),
+                    &prefixes,
+                )?;
+            }
+            Self::Tree { term, common } => {
+                let (usage, graph, prefixes) = common.usage()?;
+                let root = term.map(|name| find(&name, &usage, &graph, &prefixes)).transpose()?;
+                common.print(
+                    &usage.tree_rows(root, common.format().is_none_or(|format| format == RowFormat::Table)),
+                    &prefixes,
+                )?;
+            }
+            Self::Check { all, common, policy } => return check(&common, &policy, all),
+            Self::Diff { old, new, common } => return diff([old, new], &common),
+            Self::Bind { common } => bind(&common)?,
+        }
+        Ok(Outcome::Passed)
+    }
+}
+
+fn check(common: &Common, policy: &PolicyOptions, shows_all: bool) -> Result<Outcome, Failure> {
+    let (config, file) = (common.rules.config()?, common.output.as_deref());
+    let (validator, _) = common.open(policy.apply(common.builder()?, &config), false)?;
+    let report = validator.pool.install(|| curator::check(&validator))?;
+    output::warn(report.notices());
+    let style = TextStyle { is_coloured: output::is_coloured(file), cap: (!shows_all).then_some(10) };
+    match common.format() {
+        Some(RowFormat::Csv) => {
+            let row = |finding: &Finding| {
+                let place = finding.location();
+                json!({
+                    "rule": finding.rule(), "severity": finding.severity().name(), "focus": finding.focus(), "message": finding.message(),
+                    "file": place.map(|place| &place.file), "line": place.map(|place| place.line),
+                })
+            };
+            let columns = vec!["rule", "severity", "focus", "message", "file", "line"];
+            common.print(&Rows { columns, rows: report.findings().iter().map(row).collect() }, &report.prefixes)?;
+        }
+        Some(RowFormat::Json) => output::write(file, |out| Ok(report.write(Format::Json, out)?))?,
+        _ => output::write(file, |out| Ok(render::render(&report, Format::Text, &style, out)?))?,
+    }
+    Ok(if report.passes(policy.fail_on(&config)) { Outcome::Passed } else { Outcome::Findings })
+}
+
+fn diff(versions: [PathBuf; 2], common: &Common) -> Result<Outcome, Failure> {
+    // The library of plcs.toml or of the store is what the two versions stand for, so only flags add to them.
+    let [old, new] = versions
+        .map(|version| std::iter::once(&version).chain(&common.rules.rdl).map(|path| input(path)).collect::<Vec<_>>());
+    let (with_old, data) = common.open(ValidatorBuilder { rdl: old.clone(), ..common.builder()? }, true)?;
+    let build = |rdl| ValidatorBuilder { rdl, ..with_old.options.clone() }.build();
+    let (old, new) = (build(old)?, build(new)?);
+    output::warn(&new.notices);
+    let has_data = common.store.is_some() || !common.data.is_empty();
+    let (rows, is_breaking) = curator::diff(&Side::new(&old), &Side::new(&new), has_data.then_some(&data))?;
+    common.print(&rows, &new.prefixes(&data.prefixes))?;
+    Ok(if is_breaking { Outcome::Findings } else { Outcome::Passed })
+}
+
+fn bind(common: &Common) -> Result<(), Failure> {
+    let (validator, _) = common.open(common.builder()?, false)?;
+    if validator.library.documents.is_empty() {
+        return Err("there is no library to bind to; give it with --rdl".into());
+    }
+    output::warn(&validator.notices);
+    // Ours come first, so that `rdl:` means the stand-ins even if the library has such a prefix.
+    let prefixes = validator.query_prefixes(&Prefixes::default());
+    let proposals = curator::propose_bindings(&validator.library, &prefixes, &validator.options.language);
+    match common.format() {
+        Some(_) => common.print(&proposals.rows(), &prefixes),
+        None => output::write(common.output.as_deref(), |out| Ok(out.write_all(proposals.turtle().as_bytes())?)),
+    }
+}

@@ -1,0 +1,100 @@
+//! `plcs serve`.
+
+use super::Outcome;
+use super::options::{InputOptions, RuleOptions, seconds};
+use super::output::{self, Failure};
+use super::store::{WriteOptions, open_for_writing};
+use crate::report::Format;
+use crate::server::{self, Access, App, Limits};
+use crate::store::{Destination, Place};
+use clap::Args;
+use std::net::TcpListener;
+use std::path::PathBuf;
+use std::time::Duration;
+
+/// Run a SPARQL endpoint that accepts only valid data, and the web pages
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  plcs serve
+  plcs serve --data delivery.ttl --rdl library.owl
+  PLCS_TOKEN=secret plcs serve --store db --bind 0.0.0.0:7878")]
+pub struct Serve {
+    /// The store's folder, which is made if there is none [default: in memory]
+    #[arg(long, value_name = "DIR")]
+    store: Option<PathBuf>,
+    /// Load this before starting
+    #[arg(long, value_name = "FILE")]
+    data: Vec<PathBuf>,
+    #[command(flatten)]
+    write: WriteOptions,
+    /// Where to listen; port 0 takes a free one
+    #[arg(long, value_name = "ADDRESS:PORT", default_value = "127.0.0.1:7878", help_heading = "Access")]
+    bind: String,
+    /// Refuse all writes
+    #[arg(long, help_heading = "Access")]
+    read_only: bool,
+    /// The bearer token that writes need. Off loopback there are no writes without one
+    #[arg(long, env = "PLCS_TOKEN", hide_env_values = true, help_heading = "Access")]
+    token: Option<String>,
+    /// Let pages from this origin read and write; * lets any page read
+    #[arg(long, value_name = "ORIGIN", help_heading = "Access")]
+    cors: Vec<String>,
+    /// On loopback, also answer to this host name, as behind a proxy
+    #[arg(long, value_name = "NAME", help_heading = "Access")]
+    allow_host: Vec<String>,
+    /// The time for one query or update
+    #[arg(long, value_name = "SECONDS", default_value = "30", value_parser = seconds, alias = "timeout", help_heading = "Limits")]
+    query_timeout: Duration,
+    /// The size of a request's body
+    #[arg(long, value_name = "MIB", default_value_t = 128, help_heading = "Limits")]
+    max_body: u16,
+    /// How many queries run at once
+    #[arg(long, value_name = "N", default_value_t = 16, value_parser = clap::value_parser!(u16).range(1..), help_heading = "Limits")]
+    max_queries: u16,
+    #[command(flatten)]
+    rules: RuleOptions,
+    #[command(flatten)]
+    input: InputOptions,
+}
+
+impl Serve {
+    pub fn run(self) -> Result<Outcome, Failure> {
+        let builder = self.input.apply(self.rules.builder(&self.rules.config()?));
+        let store = open_for_writing(&self.store.map_or(Place::Memory, Place::Folder), builder)?;
+        output::warn(&store.validator.notices);
+        if !self.data.is_empty() || store.has_new_rules() {
+            let (loaded, report) = self.write.load(&store, &self.input.inputs(&self.data), Destination::AsWritten)?;
+            if loaded.is_none() {
+                output::write(None, |out| Ok(report.write(Format::Text, out)?))?;
+                self.write.explain_refusal(&report);
+                return Ok(Outcome::Findings);
+            }
+        }
+        let listener =
+            TcpListener::bind(&self.bind).map_err(|error| format!("cannot listen on {}: {error}", self.bind))?;
+        let address = listener.local_addr()?;
+        let token = self.token.filter(|token| !token.is_empty());
+        let access = Access {
+            is_loopback: address.ip().is_loopback(),
+            is_read_only: self.read_only,
+            token,
+            origins: self.cors,
+            hosts: self.allow_host,
+        };
+        if !access.is_loopback && access.token.is_none() && !access.is_read_only {
+            output::note(
+                "writes are refused, since this address is not loopback and there is no token; set PLCS_TOKEN",
+            );
+        }
+        let limits = Limits {
+            query_time: self.query_timeout,
+            body_bytes: usize::from(self.max_body) << 20,
+            concurrent_queries: self.max_queries.into(),
+        };
+        server::serve(App::new(store, access, limits), listener, || {
+            output::note(&format!("listening on http://{address}/ with the endpoint at /sparql"))
+        })?;
+        Ok(Outcome::Passed)
+    }
+}

@@ -1,0 +1,159 @@
+//! `plcs load` and `plcs dump`.
+
+use super::Outcome;
+use super::options::{InputOptions, RuleOptions};
+use super::output::{self, Failure};
+use super::progress::Bar;
+use super::validate::ReportOptions;
+use crate::graph::Prefixes;
+use crate::graph::read::{Input, Syntax};
+use crate::report::{Report, Severity, count};
+use crate::store::{Destination, GraphChoice, Load as Loading, Place, Rules, Store, StoreError};
+use clap::Args;
+use oxrdf::NamedNode;
+use std::path::PathBuf;
+
+fn graph_name(iri: &str) -> Result<NamedNode, String> {
+    NamedNode::new(iri).map_err(|error| format!("not an absolute IRI: {error}"))
+}
+
+/// Add data to a store, in one transaction, if the result is valid
+#[derive(Args)]
+#[command(after_help = "\
+--rdl and --shapes replace the store's own, if all its data is valid under them.
+
+Examples:
+  plcs load delivery.xlsx --store db --graph urn:delivery:12 --rdl library.owl
+  plcs load other.ttl --store db --graph urn:delivery:13 --merge-proxies
+  plcs load --store db --rdl new-library.owl")]
+pub struct Load {
+    /// RDF, JSON records or tables; - is standard input
+    #[arg(value_name = "INPUT", required_unless_present_any = ["rdl", "shapes"])]
+    inputs: Vec<PathBuf>,
+    /// The store's folder, which is made if there is none
+    #[arg(long, value_name = "DIR")]
+    store: PathBuf,
+    /// Replace this named graph, instead of adding to the default one
+    #[arg(long, value_name = "IRI", value_parser = graph_name, requires = "inputs")]
+    graph: Option<NamedNode>,
+    #[command(flatten)]
+    write: WriteOptions,
+    #[command(flatten)]
+    report: ReportOptions,
+    #[command(flatten)]
+    rules: RuleOptions,
+    #[command(flatten)]
+    input: InputOptions,
+}
+
+#[derive(Args)]
+pub struct WriteOptions {
+    /// Use the store's proxy for a term wherever the data brings its own
+    #[arg(long)]
+    merge_proxies: bool,
+    /// Take in legacy data unchecked. Later writes are refused only for violations that they add
+    #[arg(long)]
+    no_validate: bool,
+}
+
+impl WriteOptions {
+    /// How many triples were loaded, or nothing if they were refused; and the report.
+    pub fn load(
+        &self,
+        store: &Store,
+        inputs: &[Input],
+        destination: Destination,
+    ) -> Result<(Option<usize>, Report), Failure> {
+        let (document, notices) = store.validator.read_data(inputs, None)?;
+        output::warn(&notices);
+        let load =
+            Loading { destination, is_replacing: true, merge: self.merge_proxies.then(|| store.validator.catalogue()) };
+        match store.write(!self.no_validate, |draft| draft.load(&document, &load)) {
+            Ok((triples, report)) => Ok((Some(triples), report)),
+            Err(StoreError::Refused(report)) => Ok((None, *report)),
+            Err(error) => Err(error.into()),
+        }
+    }
+
+    pub fn explain_refusal(&self, report: &Report) {
+        let has_twins = report.findings().iter().any(|finding| finding.rule().starts_with("unique-"));
+        let advice = if has_twins && !self.merge_proxies {
+            "; --merge-proxies makes one of the proxies that name the same term"
+        } else {
+            ""
+        };
+        output::note(&format!("nothing was changed, since the result would be invalid{advice}"));
+    }
+}
+
+impl Load {
+    pub fn run(self) -> Result<Outcome, Failure> {
+        let bar = Bar::start();
+        let mut builder = self.input.apply(self.rules.builder(&self.rules.config()?));
+        builder.progress = bar.listener();
+        let store = open_for_writing(&Place::Folder(self.store.clone()), builder)?;
+        let destination =
+            self.graph.clone().map_or(Destination::AsWritten, |name| Destination::Graph(GraphChoice::Named(name)));
+        let (loaded, report) = self.write.load(&store, &self.input.inputs(&self.inputs), destination)?;
+        drop(bar);
+        if !self.write.no_validate {
+            self.report.print(&report, Severity::Violation)?;
+        }
+        match loaded {
+            Some(triples) => {
+                output::note(&format!("loaded {} into {}", count(triples, "triple"), self.store.display()))
+            }
+            None => self.write.explain_refusal(&report),
+        }
+        Ok(if loaded.is_some() { Outcome::Passed } else { Outcome::Findings })
+    }
+}
+
+pub fn open_for_writing(place: &Place, builder: crate::ValidatorBuilder) -> Result<Store, Failure> {
+    let is_builtin = builder.is_builtin;
+    let store = Store::open(place, builder, Rules::Replace)?;
+    match (is_builtin, store.was_made_builtin()) {
+        (true, false) => output::note("this store was made with --no-builtin, so the shipped rules do not apply to it"),
+        (false, true) => {
+            output::note("with --no-builtin, writes to this store are not checked against the shipped rules")
+        }
+        _ => {}
+    }
+    Ok(store)
+}
+
+/// Write out a store's data
+#[derive(Args)]
+#[command(
+    after_help = "Examples:\n  plcs dump --store db -o backup.nq\n  plcs dump --store db --graph urn:delivery:12 --format turtle"
+)]
+pub struct Dump {
+    /// The store's folder
+    #[arg(long, value_name = "DIR")]
+    store: PathBuf,
+    /// Only this graph; urn:plcs-validator:graph:library is the reference data
+    #[arg(long, value_name = "IRI", value_parser = graph_name)]
+    graph: Option<NamedNode>,
+    /// The RDF syntax; one without graphs merges them [default: nquads, or as the extension of -o says]
+    #[arg(long, short)]
+    format: Option<Syntax>,
+    /// Write to a file
+    #[arg(long, short, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
+
+impl Dump {
+    pub fn run(self) -> Result<Outcome, Failure> {
+        let store = Store::open(&Place::Existing(self.store), crate::Validator::builder(), Rules::Add)?;
+        let (view, graph) = (store.view()?, self.graph.map_or(GraphChoice::All, GraphChoice::Named));
+        if let (GraphChoice::Named(name), None) = (&graph, view.find_graph(&graph)) {
+            return Err(StoreError::NoSuchGraph(name.to_string()).into());
+        }
+        let file = self.output.as_deref();
+        let syntax = self.format.or_else(|| Syntax::from_extension(&output::extension(file))).unwrap_or(Syntax::NQuads);
+        output::write(file, |out| {
+            Ok(view.dump(&graph, syntax, &store.validator.query_prefixes(&Prefixes::default()), out)?)
+        })?;
+        Ok(Outcome::Passed)
+    }
+}

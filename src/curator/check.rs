@@ -1,0 +1,78 @@
+//! A library's own faults.
+
+use crate::builtin::QUERIES;
+use crate::graph::vocab::owl;
+use crate::graph::{Prefixes, TermId, Triples};
+use crate::report::{Finding, Names, Report, Rule, fill};
+use crate::sparql::{self, SingleGraph, SparqlError, Watch, text};
+use crate::{Error, Validator};
+use oxrdf::{NamedNode, Term};
+use spareval::{QueryResults, QuerySolution};
+use std::sync::Arc;
+
+/// The one rule of `queries/check/` whose focus is a term of ours.
+const ABOUT_STAND_INS: &str = "merged-restrictions";
+
+pub fn check(validator: &Validator) -> Result<Report, Error> {
+    let (library, graph) = (&validator.library, &validator.library.graph);
+    let mut report = validator.report(&Prefixes::default());
+    let names = Names { graph, prefixes: &report.prefixes, language: &validator.options.language };
+    let finding = |rule: &str, focus: TermId, path, message| {
+        Finding::new(Arc::new(validator.rules.check(rule, path)), graph.key(focus).to_term(), message)
+    };
+    for rule in validator.rules.iter() {
+        let Some(query) = QUERIES.text(&format!("check/{}.rq", rule.name)) else { continue };
+        for solution in solutions(graph, query).map_err(|error| Error::Invalid(format!("{}: {error}", rule.name)))? {
+            let id = |name| graph.find(solution.get(name)?);
+            let Some(focus) = id("this").filter(|focus| !library.is_shipped(*focus) || rule.name == ABOUT_STAND_INS)
+            else {
+                continue;
+            };
+            let path = id("path").and_then(|path| graph.key(path).iri().map(NamedNode::new_unchecked));
+            let mut finding = finding(&rule.name, focus, path, message(rule, &solution, names));
+            finding.value = solution.get("value").cloned();
+            let stated = graph
+                .outgoing(focus)
+                .iter()
+                .find(|edge| Some(edge.node) == id("value"))
+                .and_then(|edge| graph.locate([focus, edge.predicate, edge.node]));
+            let own = library.is_shipped(focus).then(|| library.binding(focus)).flatten().unwrap_or(focus);
+            finding.location = stated.or_else(|| graph.locate_node(own));
+            report.findings.push(finding);
+        }
+    }
+    for import in &library.unresolved {
+        let mut finding =
+            finding("unresolved-import", import.statement.triple[0], Some(owl::IMPORTS.into()), import.message());
+        (finding.value, finding.location) =
+            (Some(graph.key(import.statement.triple[2]).to_term()), graph.locate(import.statement.triple));
+        report.notices.retain(|notice| notice.message != finding.message);
+        report.findings.push(finding);
+    }
+    for stand_in in library.unbound() {
+        let mut finding = finding(
+            "unbound-stand-in",
+            stand_in,
+            None,
+            format!("{} is bound to no term of the library", names.labelled(stand_in)),
+        );
+        finding.location = graph.locate_node(stand_in);
+        report.findings.push(finding);
+    }
+    validator.finish(&mut report);
+    Ok(report)
+}
+
+fn solutions(graph: &dyn Triples, query: &str) -> Result<Vec<QuerySolution>, SparqlError> {
+    let query = text::parse_query(query, spargebra::SparqlParser::new())?;
+    sparql::query(&SingleGraph(graph), query, &Arc::new(Watch::new(None)), |results| match results {
+        QueryResults::Solutions(solutions) => Ok(solutions.collect::<Result<_, _>>()?),
+        _ => Err(SparqlError::Unsupported("the query must be a SELECT".into())),
+    })
+}
+
+fn message(rule: &Rule, solution: &QuerySolution, names: Names<'_>) -> String {
+    let spell =
+        |term: &Term| names.graph.find(term).map_or_else(|| names.spell(term.as_ref()), |id| names.labelled(id));
+    fill(rule.message.as_deref().unwrap_or(&rule.summary), &|name| solution.get(name).map(spell))
+}

@@ -1,0 +1,120 @@
+//! The terms of a library, and what stands above and below each.
+
+use crate::graph::vocab::{owl, rdf, rdfs};
+use crate::graph::{TermId, Triples};
+use crate::rdl::Kind;
+use foldhash::{HashMap, HashSet};
+
+pub struct Term {
+    pub iri: String,
+    pub kind: Kind,
+    pub label: Option<String>,
+    pub is_deprecated: bool,
+    pub is_declared: bool,
+    /// Its declared superclasses, or for an individual its classes.
+    pub parents: Vec<TermId>,
+    /// In the order of their labels.
+    pub children: Vec<TermId>,
+    /// Those that it is directly stated to be equivalent to, or the same as.
+    pub equals: Vec<TermId>,
+}
+
+impl Term {
+    pub fn new(graph: &dyn Triples, id: TermId, kind: Kind, language: &str) -> Self {
+        let both_ways = |predicate| [graph.values(id, predicate), graph.holders(predicate, id)];
+        Self {
+            iri: graph.key(id).text().unwrap_or_default().to_owned(),
+            kind,
+            label: graph.label(id, language),
+            is_deprecated: graph.text(id, owl::DEPRECATED).is_some_and(|flag| flag == "true" || flag == "1"),
+            is_declared: true,
+            parents: [graph.values(id, rdfs::SUB_CLASS_OF), graph.values(id, rdf::TYPE)].concat(),
+            children: Vec::new(),
+            equals: [both_ways(owl::EQUIVALENT_CLASS), both_ways(owl::SAME_AS)].concat().concat(),
+        }
+    }
+
+    /// The label, or else the IRI's last part.
+    pub fn name(&self) -> &str {
+        self.label.as_deref().unwrap_or_else(|| crate::graph::term::local_name(&self.iri))
+    }
+}
+
+pub struct Hierarchy {
+    pub terms: HashMap<TermId, Term>,
+}
+
+impl Hierarchy {
+    pub fn new(graph: &dyn Triples, language: &str) -> Self {
+        let mut terms = HashMap::default();
+        for (id, kind) in Kind::declared(graph) {
+            terms.entry(id).or_insert_with(|| Term::new(graph, id, kind, language));
+        }
+        let declared: HashSet<_> = terms.keys().copied().collect();
+        for term in terms.values_mut() {
+            term.parents.retain(|parent| declared.contains(parent));
+            term.equals.retain(|other| declared.contains(other));
+        }
+        let mut hierarchy = Self { terms };
+        for id in hierarchy.sorted() {
+            for parent in hierarchy.terms[&id].parents.clone() {
+                hierarchy.terms.entry(parent).and_modify(|parent| parent.children.push(id));
+            }
+        }
+        hierarchy
+    }
+
+    /// All terms, in the order of their labels.
+    pub fn sorted(&self) -> Vec<TermId> {
+        let mut ids: Vec<_> = self.terms.keys().copied().collect();
+        ids.sort_by_cached_key(|id| (self.terms[id].name().to_lowercase(), &self.terms[id].iri));
+        ids
+    }
+
+    /// The term, and all that its uses count for: its equals, and what stands above any of them.
+    pub fn above(&self, id: TermId) -> Vec<TermId> {
+        self.closure(&[id], |term| [&term.parents, &term.equals])
+    }
+
+    /// The term, and all whose uses count for it.
+    pub fn below(&self, id: TermId) -> Vec<TermId> {
+        self.closure(&[id], |term| [&term.children, &term.equals])
+    }
+
+    fn closure(&self, starts: &[TermId], next: fn(&Term) -> [&[TermId]; 2]) -> Vec<TermId> {
+        let (mut found, mut seen) = (starts.to_vec(), starts.iter().copied().collect::<HashSet<_>>());
+        let mut at = 0;
+        while let Some(id) = found.get(at) {
+            found.extend(next(&self.terms[id]).into_iter().flatten().filter(|id| seen.insert(**id)));
+            at += 1;
+        }
+        found
+    }
+
+    /// The terms with nothing above them, and one from each cycle that has none.
+    pub fn roots(&self) -> Vec<TermId> {
+        let sorted = self.sorted();
+        let mut roots: Vec<_> = sorted.iter().copied().filter(|id| self.terms[id].parents.is_empty()).collect();
+        let mut reached: HashSet<_> = self.closure(&roots, |term| [&term.children, &[]]).into_iter().collect();
+        for id in sorted.into_iter().filter(|id| !self.terms[id].children.is_empty()) {
+            if !reached.contains(&id) {
+                reached.extend(self.closure(&[id], |term| [&term.children, &[]]));
+                roots.push(id);
+            }
+        }
+        roots
+    }
+
+    /// Each term under the roots, with its depth and parent. What lies under a term is given only once.
+    pub fn walk(&self, roots: &[TermId]) -> Vec<(TermId, usize, Option<TermId>)> {
+        let (mut lines, mut opened) = (Vec::new(), HashSet::default());
+        let mut pending: Vec<_> = roots.iter().rev().map(|root| (*root, 0, None)).collect();
+        while let Some(line @ (id, depth, _)) = pending.pop() {
+            lines.push(line);
+            if opened.insert(id) {
+                pending.extend(self.terms[&id].children.iter().rev().map(|child| (*child, depth + 1, Some(id))));
+            }
+        }
+        lines
+    }
+}

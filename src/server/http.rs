@@ -1,0 +1,277 @@
+//! Requests, replies and refusals.
+
+use crate::Error;
+use crate::graph::read::{Input, Syntax};
+use crate::sparql::{ResultsError, SparqlError, Watch};
+use crate::store::StoreError;
+use axum::body::Bytes;
+use axum::http::{HeaderMap, HeaderName, Method, StatusCode, Uri, header};
+use std::io::Write;
+use std::sync::Arc;
+
+/// The first for each syntax is the one that replies use.
+pub const RDF_TYPES: [(&str, Syntax); 11] = [
+    ("text/turtle", Syntax::Turtle),
+    ("application/n-triples", Syntax::NTriples),
+    ("application/rdf+xml", Syntax::RdfXml),
+    ("application/ld+json", Syntax::JsonLd),
+    ("application/n-quads", Syntax::NQuads),
+    ("application/trig", Syntax::TriG),
+    ("application/x-turtle", Syntax::Turtle),
+    ("application/turtle", Syntax::Turtle),
+    ("text/n3", Syntax::Turtle),
+    ("text/plain", Syntax::NTriples),
+    ("application/xml", Syntax::RdfXml),
+];
+
+/// Other bodies that we read, each with the extension that says what it is. With none, the content tells.
+const DOCUMENT_TYPES: [(&str, &str); 10] = [
+    ("application/json", ".json"),
+    ("text/csv", ".csv"),
+    ("text/tab-separated-values", ".tsv"),
+    ("application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", ".xlsx"),
+    ("application/vnd.oasis.opendocument.spreadsheet", ".ods"),
+    ("application/octet-stream", ""),
+    ("application/gzip", ""),
+    ("text/plain", ""),
+    // What curl sends unless told otherwise.
+    (FORM, ""),
+    ("", ""),
+];
+
+pub const FORM: &str = "application/x-www-form-urlencoded";
+
+pub struct Request {
+    pub method: Method,
+    pub uri: Uri,
+    pub headers: HeaderMap,
+    pub body: Bytes,
+    pub parameters: Vec<(String, String)>,
+    /// Stops the request's query when its time is up or its client has gone.
+    pub watch: Arc<Watch>,
+}
+
+impl Request {
+    pub fn path(&self) -> &str {
+        self.uri.path()
+    }
+
+    pub fn is_read(&self) -> bool {
+        matches!(self.method, Method::GET | Method::HEAD)
+    }
+
+    pub fn header(&self, name: HeaderName) -> Option<&str> {
+        self.headers.get(name).map(|value| value.to_str().unwrap_or("?"))
+    }
+
+    /// The address that was asked for, without its query.
+    pub fn url(&self) -> String {
+        format!("http://{}{}", self.header(header::HOST).unwrap_or("localhost"), self.path())
+    }
+
+    pub fn media_type(&self) -> String {
+        media_type(self.header(header::CONTENT_TYPE).unwrap_or_default())
+    }
+
+    pub fn parameter(&self, name: &str) -> Result<Option<&str>, Problem> {
+        single(&self.parameters, name)
+    }
+
+    /// The offer that `Accept` ranks highest; of equals, the one named most exactly, then the first.
+    pub fn negotiate<T: Copy>(&self, offers: &[(&'static str, T)]) -> Result<(&'static str, T), Problem> {
+        let accept = self.header(header::ACCEPT).filter(|accept| !accept.trim().is_empty()).unwrap_or("*/*");
+        let rank = |offer: &str| {
+            let matches = accept.split(',').filter_map(|range| {
+                let quality = range
+                    .split(';')
+                    .find_map(|part| part.trim().strip_prefix("q=")?.parse::<f32>().ok())
+                    .unwrap_or(1.0);
+                let range = media_type(range);
+                let exactness = [
+                    range == "*/*",
+                    range.strip_suffix('*').is_some_and(|kind| offer.starts_with(kind)),
+                    range == offer,
+                ];
+                Some((exactness.iter().rposition(|fits| *fits)?, (quality * 1000.0) as u32))
+            });
+            matches.max().map(|(exactness, quality)| (quality, exactness)).filter(|rank| rank.0 > 0)
+        };
+        let best = offers.iter().rev().filter_map(|offer| Some((rank(offer.0)?, *offer))).max_by_key(|(rank, _)| *rank);
+        best.map(|(_, offer)| offer).ok_or_else(|| {
+            let names: Vec<_> = offers.iter().map(|offer| offer.0).collect();
+            Problem::new(StatusCode::NOT_ACCEPTABLE, format!("this can be sent as {}", names.join(", ")))
+        })
+    }
+
+    /// The body as an input, or each part of a multipart one.
+    pub fn documents(&self) -> Result<Vec<Input>, Problem> {
+        let content_type = self.header(header::CONTENT_TYPE).unwrap_or_default();
+        let base = self.parameter("graph")?.map_or_else(|| self.url(), str::to_owned);
+        let Some((_, boundary)) =
+            content_type.split_once("boundary=").filter(|_| self.media_type() == "multipart/form-data")
+        else {
+            return Ok(vec![document(content_type, self.parameter("name")?, &self.body, &base)?]);
+        };
+        let delimiter = format!("\r\n--{}", boundary.split(';').next().unwrap_or_default().trim_matches(['"', ' ']));
+        let body = [b"\r\n", &self.body[..]].concat();
+        let starts: Vec<_> = memchr::memmem::find_iter(&body, &delimiter).collect();
+        let broken = || Problem::bad("the multipart body is not well-formed");
+        starts.last().filter(|last| body[*last + delimiter.len()..].starts_with(b"--")).ok_or_else(broken)?;
+        let parts = starts.windows(2).map(|bounds| {
+            let part = &body[bounds[0] + delimiter.len()..bounds[1]];
+            let (head, content) = part.split_at(memchr::memmem::find(part, b"\r\n\r\n").ok_or_else(broken)? + 4);
+            let head = String::from_utf8_lossy(head);
+            let content_type = head
+                .lines()
+                .filter_map(|line| line.split_once(':'))
+                .find(|(name, _)| name.eq_ignore_ascii_case("content-type"));
+            let name = head.split_once("filename=\"").and_then(|(_, rest)| rest.split('"').next());
+            document(content_type.map_or("", |(_, value)| value), name, content, &base)
+        });
+        parts.collect()
+    }
+}
+
+fn document(content_type: &str, name: Option<&str>, bytes: &[u8], base: &str) -> Result<Input, Problem> {
+    let media_type = media_type(content_type);
+    let named = |extension| {
+        Input::bytes(name.map_or_else(|| format!("request{extension}"), str::to_owned), bytes).with_base_iri(base)
+    };
+    match (
+        DOCUMENT_TYPES.iter().find(|known| known.0 == media_type),
+        RDF_TYPES.iter().find(|known| known.0 == media_type),
+    ) {
+        (Some((_, extension)), _) => Ok(named(*extension)),
+        (_, Some((_, syntax))) => Ok(named("").with_syntax(*syntax)),
+        _ => Err(Problem::new(
+            StatusCode::UNSUPPORTED_MEDIA_TYPE,
+            format!("{media_type} cannot be read; send RDF such as text/turtle, JSON records, CSV or a workbook"),
+        )),
+    }
+}
+
+fn media_type(value: &str) -> String {
+    value.split(';').next().unwrap_or_default().trim().to_ascii_lowercase()
+}
+
+pub fn decode_form(bytes: &[u8]) -> Result<Vec<(String, String)>, Problem> {
+    let decoded: Vec<_> = percent_encoding::percent_decode(bytes).collect();
+    str::from_utf8(&decoded).map_err(|_| Problem::bad("the parameters are not UTF-8"))?;
+    Ok(form_urlencoded::parse(bytes).into_owned().collect())
+}
+
+pub fn single<'p>(parameters: &'p [(String, String)], name: &str) -> Result<Option<&'p str>, Problem> {
+    let mut values = parameters.iter().filter(|(key, _)| key == name).map(|(_, value)| value.as_str());
+    match (values.next(), values.next()) {
+        (value, None) => Ok(value),
+        _ => Err(Problem::bad(format!("the parameter {name} is given more than once"))),
+    }
+}
+
+pub type Job<'a> = Box<dyn FnOnce(&mut dyn Write) -> Result<(), Problem> + 'a>;
+
+pub enum Body<'a> {
+    Whole(Vec<u8>),
+    /// Sent as it is written.
+    Stream(Job<'a>),
+}
+
+pub struct Reply<'a> {
+    pub status: StatusCode,
+    pub headers: Vec<(HeaderName, String)>,
+    pub body: Body<'a>,
+}
+
+impl<'a> Reply<'a> {
+    pub fn empty(status: StatusCode) -> Self {
+        Self { status, headers: Vec::new(), body: Body::Whole(Vec::new()) }
+    }
+
+    pub fn new(status: StatusCode, media_type: &str, body: impl Into<Vec<u8>>) -> Self {
+        let charset = if media_type.starts_with("text/") { "; charset=utf-8" } else { "" };
+        Self { body: Body::Whole(body.into()), ..Self::empty(status) }
+            .with(header::CONTENT_TYPE, format!("{media_type}{charset}"))
+    }
+
+    pub fn stream(media_type: &str, job: impl FnOnce(&mut dyn Write) -> Result<(), Problem> + 'a) -> Self {
+        Self { body: Body::Stream(Box::new(job)), ..Self::new(StatusCode::OK, media_type, "") }
+    }
+
+    pub fn with(mut self, name: HeaderName, value: impl Into<String>) -> Self {
+        self.headers.push((name, value.into()));
+        self
+    }
+}
+
+/// A refusal, sent as plain text.
+#[derive(Clone, Debug)]
+pub struct Problem {
+    pub status: StatusCode,
+    pub message: String,
+    pub header: Option<(HeaderName, &'static str)>,
+}
+
+impl Problem {
+    pub fn new(status: StatusCode, message: impl ToString) -> Self {
+        Self { status, message: message.to_string(), header: None }
+    }
+
+    pub fn bad(message: impl ToString) -> Self {
+        Self::new(StatusCode::BAD_REQUEST, message)
+    }
+
+    pub fn wrong_method(allowed: &'static str) -> Self {
+        Self {
+            header: Some((header::ALLOW, allowed)),
+            ..Self::new(StatusCode::METHOD_NOT_ALLOWED, format!("this address takes {allowed}"))
+        }
+    }
+
+    pub fn into_reply<'a>(self) -> Reply<'a> {
+        let reply = Reply::new(self.status, "text/plain", crate::report::render::printable_lines(&self.message));
+        self.header.into_iter().fold(reply, |reply, (name, value)| reply.with(name, value))
+    }
+}
+
+impl From<SparqlError> for Problem {
+    fn from(error: SparqlError) -> Self {
+        let status = match error {
+            SparqlError::Timeout(_) | SparqlError::Cancelled => StatusCode::SERVICE_UNAVAILABLE,
+            SparqlError::Evaluation(_) => StatusCode::INTERNAL_SERVER_ERROR,
+            _ => StatusCode::BAD_REQUEST,
+        };
+        Self::new(status, error)
+    }
+}
+
+impl From<ResultsError> for Problem {
+    fn from(error: ResultsError) -> Self {
+        match error {
+            ResultsError::Query(error) => error.into(),
+            ResultsError::Write(_) => Self::new(StatusCode::INTERNAL_SERVER_ERROR, error),
+        }
+    }
+}
+
+impl From<Error> for Problem {
+    fn from(error: Error) -> Self {
+        Self::new(
+            if matches!(error, Error::Shape(_)) { StatusCode::INTERNAL_SERVER_ERROR } else { StatusCode::BAD_REQUEST },
+            error,
+        )
+    }
+}
+
+impl From<StoreError> for Problem {
+    fn from(error: StoreError) -> Self {
+        let status = match error {
+            StoreError::Sparql(error) => return error.into(),
+            StoreError::Input(error) => return error.into(),
+            StoreError::Library => StatusCode::FORBIDDEN,
+            StoreError::NoSuchGraph(_) => StatusCode::NOT_FOUND,
+            StoreError::GraphExists(_) => StatusCode::CONFLICT,
+            _ => StatusCode::INTERNAL_SERVER_ERROR,
+        };
+        Self::new(status, error)
+    }
+}

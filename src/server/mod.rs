@@ -1,0 +1,110 @@
+//! The SPARQL endpoint and the web pages.
+//!
+//! `transport` is the only part that is asynchronous. All else is plain functions from a request to a reply.
+
+mod access;
+mod graph_store;
+mod http;
+mod pages;
+mod protocol;
+mod slots;
+mod transport;
+
+pub use access::Access;
+pub use transport::serve;
+
+use crate::graph::Prefixes;
+use crate::graph::read::Input;
+use crate::report::{Format, Report};
+use crate::store::{Store, StoreError, View};
+use axum::http::{Method, StatusCode};
+use http::{Problem, Reply, Request};
+use slots::Slots;
+use std::time::Duration;
+
+const REPORT_TYPES: [(&str, Format); 7] = [
+    ("text/plain", Format::Text),
+    ("text/turtle", Format::Turtle),
+    ("application/json", Format::Json),
+    ("application/n-triples", Format::NTriples),
+    ("application/sarif+json", Format::Sarif),
+    ("text/html", Format::Html),
+    ("application/x-turtle", Format::Turtle),
+];
+
+#[derive(Clone, Copy)]
+pub struct Limits {
+    pub query_time: Duration,
+    pub body_bytes: usize,
+    pub concurrent_queries: usize,
+}
+
+pub struct App {
+    store: Store,
+    access: Access,
+    limits: Limits,
+    slots: Slots,
+    /// What queries may use undeclared, and what results are written with.
+    prefixes: Prefixes,
+    usage: pages::UsageCache,
+}
+
+impl App {
+    pub fn new(store: Store, access: Access, limits: Limits) -> Self {
+        let prefixes = store.validator.query_prefixes(&Prefixes::default());
+        Self {
+            store,
+            access,
+            limits,
+            slots: Slots::new(limits.concurrent_queries),
+            prefixes,
+            usage: pages::UsageCache::default(),
+        }
+    }
+
+    fn route<'a>(&'a self, request: &'a Request) -> Result<Reply<'a>, Problem> {
+        self.access.check_host(request)?;
+        match (request.path(), request.is_read()) {
+            _ if request.method == Method::OPTIONS => Ok(Reply::empty(StatusCode::NO_CONTENT)),
+            ("/sparql" | "/sparql/", _) => protocol::handle(self, request),
+            (path, _) if path == "/store" || path.starts_with("/store/") => graph_store::handle(self, request),
+            ("/validate", _) if request.method == Method::POST => {
+                Ok(report(request, StatusCode::OK, &self.check(request)?.0))
+            }
+            ("/validate", _) => Err(Problem::wrong_method("POST")),
+            ("/health", true) => Ok(self
+                .store
+                .view()
+                .map(|_| Reply::new(StatusCode::OK, "application/json", "{\"status\":\"ok\"}\n"))?),
+            _ => pages::handle(self, request),
+        }
+    }
+
+    /// Validates the request's body by itself, against the store's rules.
+    fn check(&self, request: &Request) -> Result<(Report, crate::graph::Graph), Problem> {
+        let _slot = self.slots.take()?;
+        let inputs: Vec<Input> = request.documents()?;
+        Ok(self.store.validator.validate_as(&inputs, request.parameter("template")?)?)
+    }
+
+    /// One validated write. A refusal carries the report in the format that the client accepts.
+    fn write(
+        &self,
+        request: &Request,
+        change: impl FnOnce(&mut View) -> Result<Reply<'static>, StoreError>,
+    ) -> Result<Reply<'static>, Problem> {
+        match self.store.write(true, change) {
+            Ok((reply, _)) => Ok(reply),
+            Err(StoreError::Refused(refusal)) => Ok(report(request, StatusCode::UNPROCESSABLE_ENTITY, &refusal)),
+            Err(error) => Err(error.into()),
+        }
+    }
+}
+
+fn report(request: &Request, status: StatusCode, report: &Report) -> Reply<'static> {
+    let (media_type, format) = request.negotiate(&REPORT_TYPES).unwrap_or(REPORT_TYPES[0]);
+    let mut body = Vec::new();
+    // Writing to memory cannot fail.
+    let _ = report.write(format, &mut body);
+    Reply::new(status, media_type, body)
+}

@@ -1,0 +1,46 @@
+//! A template as a block with a line to each type that it refers to.
+
+use super::templates::link;
+use crate::graph::Prefixes;
+use crate::template::{Catalogue, Template};
+use maud::{Markup, html};
+
+/// In pixels. The font has a fixed width, so text can be measured by counting.
+const CHARACTER: usize = 8;
+const ROW: usize = 32;
+const PADDING: usize = 12;
+const GAP: usize = 110;
+
+pub fn draw(template: &Template, catalogue: &Catalogue, prefixes: &Prefixes) -> Markup {
+    let width = |text: &str| text.chars().count() * CHARACTER + 2 * PADDING;
+    let names: Vec<_> = template.properties.iter().map(|property| property.type_name(prefixes)).collect();
+    let left = template
+        .properties
+        .iter()
+        .map(|property| width(property.name()))
+        .chain([width(&template.name)])
+        .max()
+        .unwrap_or(0);
+    let right = names.iter().map(|name| width(name)).max().unwrap_or(0);
+    let (across, down) = (left + GAP + right + 2, (template.properties.len() + 1) * ROW + 2);
+    html! {
+        svg.diagram width=(across) height=(down) viewBox={ "-1 -1 " (across) " " (down) } role="group" aria-label={ "Diagram of " (template.name) } {
+            rect.block width=(left) height=(down - 2) rx="4" {}
+            path d={ "M0 " (ROW) "h" (left) } {}
+            text.name x=(PADDING) y=(ROW / 2) { (template.name) }
+            @for (row, (property, name)) in template.properties.iter().zip(&names).enumerate() {
+                @let middle = (row + 1) * ROW + ROW / 2;
+                @let other = catalogue.of(property);
+                @let target = html! {
+                    rect.value[other.is_none()] x=(left + GAP) y=(middle - ROW / 2 + 3) width=(width(name)) height=(ROW - 6) rx="4" {}
+                    text x=(left + GAP + PADDING) y=(middle) { (name) }
+                };
+                text x=(PADDING) y=(middle) { (property.name()) }
+                path.optional[property.least == 0] d={ "M" (left) " " (middle) "h" (GAP) } {}
+                path d={ "M" (left + GAP - 7) " " (middle - 4) "l7 4l-7 4" } {}
+                text.count x=(left + GAP - PADDING) y=(middle - 9) { (property.multiplicity()) }
+                @if let Some(other) = other { a href=(link(other)) { (target) } } @else { (target) }
+            }
+        }
+    }
+}

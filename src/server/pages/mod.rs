@@ -1,0 +1,122 @@
+//! The web pages. They are made on the server, where `maud` escapes all text; the script only adds comfort.
+
+mod check;
+mod diagram;
+mod library;
+mod node;
+mod query;
+mod templates;
+
+pub use library::UsageCache;
+
+use super::App;
+use super::http::{Problem, Reply, Request};
+use crate::graph::Prefixes;
+use crate::report::render::html::{SCRIPT, STYLE};
+use axum::http::{Method, StatusCode};
+use maud::{DOCTYPE, Markup, html};
+use oxrdf::TermRef;
+
+const SECTIONS: [(&str, &str); 4] =
+    [("/", "Check a delivery"), ("/rdl", "Reference data"), ("/templates", "Templates"), ("/query", "Query")];
+/// Rows of a long list on one page.
+const PAGE_SIZE: usize = 50;
+
+/// A title, and what goes under it.
+type Page = (String, Markup);
+
+pub fn handle<'a>(app: &App, request: &Request) -> Result<Reply<'a>, Problem> {
+    let reply = |media_type, text: String| Ok(Reply::new(StatusCode::OK, media_type, text));
+    let (section, page) = match request.path() {
+        "/check" if request.method == Method::POST => return reply("text/html", check::findings(app, request)?.0),
+        path if !request.is_read() && SECTIONS.iter().any(|section| section.0 == path) => {
+            return Err(Problem::wrong_method("GET"));
+        }
+        "/site.css" => return reply("text/css", [STYLE, include_str!("site.css")].concat()),
+        "/site.js" => return reply("text/javascript", [SCRIPT, include_str!("site.js")].concat()),
+        "/favicon.ico" => return Ok(Reply::empty(StatusCode::NO_CONTENT)),
+        "/rdl/children" => return reply("text/html", library::children(app, request)?.0),
+        "/" => ("/", Ok(check::form(app))),
+        "/rdl" => ("/rdl", library::overview(app, request)),
+        "/node" => ("/rdl", node::page(app, request)),
+        "/templates" => ("/templates", templates::page(app, request)),
+        "/query" => ("/query", query::page(app, request)),
+        _ => ("", Err(Problem::new(StatusCode::NOT_FOUND, "There is no such page."))),
+    };
+    let (status, page) = match page {
+        Ok(page) => (StatusCode::OK, page),
+        Err(problem) => (
+            problem.status,
+            (problem.status.canonical_reason().unwrap_or_default().to_owned(), error(&problem.message)),
+        ),
+    };
+    Ok(Reply::new(status, "text/html", layout(section, page).0))
+}
+
+fn layout(section: &str, (title, content): Page) -> Markup {
+    html! {
+        (DOCTYPE)
+        html lang="en" {
+            head {
+                meta charset="utf-8";
+                meta name="viewport" content="width=device-width, initial-scale=1";
+                title { (title) " – plcs" }
+                link rel="stylesheet" href="/site.css";
+                script src="/site.js" defer {}
+            }
+            body {
+                a.skip href="#content" { "Skip to the content" }
+                header { nav aria-label="Sections" {
+                    strong { "plcs" }
+                    @for (path, name) in SECTIONS { a href=(path) aria-current=[(path == section).then_some("page")] { (name) } }
+                }}
+                main #content { h1 { (title) } (content) }
+            }
+        }
+    }
+}
+
+fn error(message: &str) -> Markup {
+    html! { pre.problem.violation role="alert" { (message) } }
+}
+
+fn url(path: &str, parameters: &[(&str, &str)]) -> String {
+    format!("{path}?{}", form_urlencoded::Serializer::new(String::new()).extend_pairs(parameters).finish())
+}
+
+/// An IRI from the data links only to our own page about it, never to itself.
+fn term(prefixes: &Prefixes, term: TermRef<'_>) -> Markup {
+    html! {
+        @match term {
+            TermRef::NamedNode(node) => a href=(url("/node", &[("iri", node.as_str())])) { code { (prefixes.iri(node.as_str())) } },
+            TermRef::BlankNode(node) => code { (node) },
+            TermRef::Literal(literal) => { (literal.value()) @if let Some(language) = literal.language() { " " span.muted { "@" (language) } } },
+        }
+    }
+}
+
+/// The part of a list that the `page` parameter asks for, and links to its neighbours.
+fn paged<'i, T>(request: &Request, items: &'i [T]) -> Result<(&'i [T], Markup), Problem> {
+    let pages = items.len().div_ceil(PAGE_SIZE).max(1);
+    let page = request.parameter("page")?.and_then(|page| page.parse().ok()).unwrap_or(1_usize).clamp(1, pages);
+    let link = |page: usize| {
+        let (page, kept) = (page.to_string(), request.parameters.iter().filter(|(key, _)| key != "page"));
+        url(
+            request.path(),
+            &kept
+                .map(|(key, value)| (key.as_str(), value.as_str()))
+                .chain([("page", page.as_str())])
+                .collect::<Vec<_>>(),
+        )
+    };
+    let links = html! {
+        @if pages > 1 {
+            nav.pages aria-label="Pages" {
+                @if page > 1 { a rel="prev" href=(link(page - 1)) { "← Previous" } }
+                span.muted { "Page " (page) " of " (pages) }
+                @if page < pages { a rel="next" href=(link(page + 1)) { "Next →" } }
+            }
+        }
+    };
+    Ok((items.chunks(PAGE_SIZE).nth(page - 1).unwrap_or_default(), links))
+}

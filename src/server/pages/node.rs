@@ -1,0 +1,99 @@
+//! The page of one IRI: a reference-data term, or any other node.
+
+use super::library::{Terms, usage};
+use super::{Page, paged, term, url};
+use crate::graph::vocab::{rdfs, skos};
+use crate::graph::{TermId, Triples};
+use crate::report::count;
+use crate::server::App;
+use crate::server::http::{Problem, Request};
+use axum::http::StatusCode;
+use maud::{Markup, html};
+use oxrdf::NamedNodeRef;
+
+/// Blank parts are shown inside their owner, this many levels deep.
+const PART_DEPTH: usize = 3;
+
+pub fn page(app: &App, request: &Request) -> Result<Page, Problem> {
+    let iri = request.parameter("iri")?.unwrap_or_default();
+    let (usage, view) = usage(app, request)?;
+    let graph = view.graph();
+    let id = graph
+        .find(NamedNodeRef::new_unchecked(iri))
+        .ok_or_else(|| Problem::new(StatusCode::NOT_FOUND, format!("The store does not mention {iri}.")))?;
+    let show = |id| term(&app.prefixes, graph.key(id).term());
+    let Some(known) = usage.hierarchy.terms.get(&id) else {
+        let holders = graph.incoming(id);
+        let (shown, pages) = paged(request, &holders)?;
+        let content = html! {
+            (properties(app, graph, id, PART_DEPTH))
+            @if !holders.is_empty() {
+                h2 { "Referred to " (count(holders.len(), "time")) }
+                table { thead { tr { th { "By" } th { "As" } } } tbody { @for edge in shown { tr { td { (show(edge.node)) } td { (show(edge.predicate)) } } } } }
+                (pages)
+            }
+        };
+        return Ok((app.prefixes.iri(iri), content));
+    };
+    let (terms, uses, instances) = (Terms::new(&usage, request)?, usage.count(id), usage.instances(id));
+    let (shown, pages) = paged(request, &instances)?;
+    let definition = graph.text(id, skos::DEFINITION).or_else(|| graph.text(id, rdfs::COMMENT));
+    let content = html! {
+        p { code { (iri) } }
+        @if let Some(definition) = definition { p { (definition) } }
+        dl.facts {
+            dt { "Kind" } dd { (known.kind.name()) @if known.is_deprecated { ", deprecated" } @if !known.is_declared { ", not declared anywhere" } }
+            dt { "Uses" } dd { (uses.direct) " direct, " (uses.total) " in total" }
+            @for (name, related) in [("Parents", &known.parents), ("Bound to", &known.equals)] {
+                @if !related.is_empty() { dt { (name) } dd { @for (at, id) in related.iter().enumerate() { @if at > 0 { ", " } (terms.link(*id)) } } }
+            }
+        }
+        @if !known.children.is_empty() { h2 { "Children" } (terms.tree(&known.children)) }
+        h2 { "Restrictions that name it" }
+        (restrictions(app, &terms, id))
+        h2 { "Instances that use it" }
+        @if instances.is_empty() { p.muted { "None." } } @else {
+            div.scroll tabindex="0" { table {
+                thead { tr { th { "Instance" } th { "Template" } th { "Property" } th { "Term" } } }
+                tbody { @for (owner, used) in shown {
+                    tr { td { (show(owner.node)) } td { @if let Some(class) = owner.template { (show(class)) } } td { (show(owner.property)) } td { (terms.link(*used)) } }
+                }}
+            }}
+            (pages)
+        }
+    };
+    Ok((known.name().to_owned(), content))
+}
+
+/// Those that name the term, or one that it passes for.
+fn restrictions(app: &App, terms: &Terms<'_>, id: TermId) -> Markup {
+    let above = terms.usage.hierarchy.above(id);
+    let mut rows = Vec::new();
+    for template in app.store.validator.catalogue().iter() {
+        for property in &template.properties {
+            for restriction in &property.restrictions {
+                let (Some((_, named)), Some((rule, _))) = (&restriction.argument, &restriction.demand) else {
+                    continue;
+                };
+                let named = above.iter().find(|id| terms.usage.hierarchy.terms[id].iri == named.as_str());
+                rows.extend(named.map(|named| (template, property, rule, *named)));
+            }
+        }
+    }
+    html! {
+        @if rows.is_empty() { p.muted { "None." } } @else {
+            ul { @for (template, property, rule, named) in rows {
+                li { a href=(url("/templates", &[("name", &template.name)])) { (template.local_name()) } "." (property.name()) ": " code { (rule) } @if named != id { ", through " (terms.link(named)) } }
+            }}
+        }
+    }
+}
+
+fn properties(app: &App, graph: &dyn Triples, id: TermId, depth: usize) -> Markup {
+    html! {
+        dl.facts { @for edge in graph.outgoing(id).iter().take(if depth == PART_DEPTH { 500 } else { 10 }) {
+            dt { code { (app.prefixes.term(graph.key(edge.predicate).term())) } }
+            dd { @if graph.key(edge.node).is_blank() && depth > 0 { (properties(app, graph, edge.node, depth - 1)) } @else { (term(&app.prefixes, graph.key(edge.node).term())) } }
+        }}
+    }
+}

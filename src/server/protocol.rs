@@ -1,0 +1,144 @@
+//! The SPARQL 1.1 Protocol, at `/sparql`.
+
+use super::App;
+use super::http::{FORM, Problem, RDF_TYPES, Reply, Request, decode_form, single};
+use crate::graph::read::{Input, Syntax};
+use crate::graph::{GraphBuilder, write};
+use crate::sparql::{self, Formats, text, write_results};
+use crate::store::parse_update;
+use axum::http::{Method, StatusCode, header};
+use oxrdf::NamedNode;
+use sparesults::QueryResultsFormat;
+use spargebra::algebra::QueryDataset;
+use spargebra::{GraphUpdateOperation, SparqlParser};
+
+const SOLUTION_TYPES: [(&str, QueryResultsFormat); 7] = [
+    ("application/sparql-results+json", QueryResultsFormat::Json),
+    ("application/sparql-results+xml", QueryResultsFormat::Xml),
+    ("text/csv", QueryResultsFormat::Csv),
+    ("text/tab-separated-values", QueryResultsFormat::Tsv),
+    ("application/json", QueryResultsFormat::Json),
+    ("application/xml", QueryResultsFormat::Xml),
+    ("text/xml", QueryResultsFormat::Xml),
+];
+
+type Parameters = [(String, String)];
+
+pub fn handle<'a>(app: &'a App, request: &'a Request) -> Result<Reply<'a>, Problem> {
+    let mut parameters = request.parameters.clone();
+    if request.method == Method::POST {
+        let content_type = request.header(header::CONTENT_TYPE).unwrap_or_default().to_ascii_lowercase();
+        let is_utf8 = content_type
+            .split_once("charset=")
+            .is_none_or(|(_, charset)| charset.trim_start_matches('"').starts_with("utf-8"));
+        let text = || {
+            String::from_utf8(request.body.to_vec())
+                .ok()
+                .filter(|_| is_utf8)
+                .ok_or_else(|| Problem::bad("the body must be UTF-8"))
+        };
+        match request.media_type().as_str() {
+            FORM => parameters.extend(decode_form(&request.body)?),
+            "application/sparql-query" => parameters.push(("query".to_owned(), text()?)),
+            "application/sparql-update" => parameters.push(("update".to_owned(), text()?)),
+            _ => {
+                let message = format!("send application/sparql-query, application/sparql-update or {FORM}");
+                return Err(Problem::new(StatusCode::UNSUPPORTED_MEDIA_TYPE, message));
+            }
+        }
+    } else if !request.is_read() {
+        return Err(Problem::wrong_method("GET, POST"));
+    }
+    match (single(&parameters, "query")?, single(&parameters, "update")?) {
+        (Some(text), None) => query(app, request, text, &parameters),
+        (None, Some(_)) if request.is_read() => Err(Problem::wrong_method("POST")),
+        (None, Some(text)) => update(app, request, text, &parameters),
+        (None, None) if request.is_read() => describe_service(app, request),
+        _ => Err(Problem::bad("give either a query or an update")),
+    }
+}
+
+pub fn parser(app: &App, request: &Request) -> SparqlParser {
+    let parser = text::parser(&app.prefixes);
+    parser.clone().with_base_iri(request.url()).unwrap_or(parser)
+}
+
+/// The dataset that the protocol's parameters give, if they give one.
+fn dataset(parameters: &Parameters, default: &str, named: &str) -> Result<Option<QueryDataset>, Problem> {
+    let graphs = |name: &str| {
+        let values = parameters.iter().filter(|(key, value)| key == name && !value.is_empty());
+        values
+            .map(|(_, iri)| {
+                NamedNode::new(iri).map_err(|error| Problem::bad(format!("{name} {iri:?} is not an IRI: {error}")))
+            })
+            .collect::<Result<Vec<_>, _>>()
+    };
+    let (default, named) = (graphs(default)?, graphs(named)?);
+    Ok((default.len() + named.len() > 0).then_some(QueryDataset { default, named: Some(named) }))
+}
+
+fn query<'a>(app: &'a App, request: &'a Request, source: &str, parameters: &Parameters) -> Result<Reply<'a>, Problem> {
+    let slot = app.slots.take()?;
+    let mut query = text::parse_query(source, parser(app, request))?;
+    let is_graph = sparql::algebra::is_graph_query(&query);
+    if let Some(given) = dataset(parameters, "default-graph-uri", "named-graph-uri")? {
+        *sparql::algebra::query_parts(&mut query).0 = Some(given);
+    }
+    let mut formats = Formats { solutions: QueryResultsFormat::Csv, graph: Syntax::Turtle };
+    // A link cannot set `Accept`.
+    let is_download = single(parameters, "download")?.is_some();
+    let (mut media_type, file) = if is_graph { ("text/turtle", "results.ttl") } else { ("text/csv", "results.csv") };
+    match (is_download, is_graph) {
+        (true, _) => {}
+        (false, true) => (media_type, formats.graph) = request.negotiate(&RDF_TYPES)?,
+        (false, false) => (media_type, formats.solutions) = request.negotiate(&SOLUTION_TYPES)?,
+    }
+    let view = app.store.view()?;
+    let reply = Reply::stream(media_type, move |out| {
+        let _slot = slot;
+        Ok(sparql::query(&view, query, &request.watch, |results| {
+            write_results(results, formats, &app.prefixes, &request.watch, out)
+        })?)
+    });
+    Ok(if is_download {
+        reply.with(header::CONTENT_DISPOSITION, format!("attachment; filename=\"{file}\""))
+    } else {
+        reply
+    })
+}
+
+fn update<'a>(app: &App, request: &Request, source: &str, parameters: &Parameters) -> Result<Reply<'a>, Problem> {
+    app.access.check_write(request)?;
+    let mut update = parse_update(source, parser(app, request))?;
+    if let Some(given) = dataset(parameters, "using-graph-uri", "using-named-graph-uri")? {
+        for operation in &mut update.operations {
+            if let GraphUpdateOperation::DeleteInsert { using, .. } = operation
+                && using.replace(given.clone()).is_some()
+            {
+                return Err(Problem::bad("the dataset is given both by parameters and by USING or WITH"));
+            }
+        }
+    }
+    app.write(request, |draft| {
+        // Waiting for other writers does not count.
+        request.watch.restart();
+        draft.update(update, &request.watch).map(|()| Reply::empty(StatusCode::NO_CONTENT))
+    })
+}
+
+fn describe_service<'a>(app: &App, request: &Request) -> Result<Reply<'a>, Problem> {
+    let (media_type, syntax) = request.negotiate(&RDF_TYPES)?;
+    let update = if app.access.is_read_only { "" } else { ", sd:SPARQL11Update" };
+    let union = if app.store.validator.options.is_builtin { "sd:UnionDefaultGraph, " } else { "" };
+    let description = format!(
+        "@prefix sd: <http://www.w3.org/ns/sparql-service-description#> . @prefix formats: <http://www.w3.org/ns/formats/> .
+        [] a sd:Service ; sd:endpoint <> ; sd:supportedLanguage sd:SPARQL11Query{update} ; sd:feature {union}sd:EmptyGraphs ;
+            sd:resultFormat formats:SPARQL_Results_JSON, formats:SPARQL_Results_XML, formats:SPARQL_Results_CSV,
+                formats:SPARQL_Results_TSV, formats:Turtle, formats:N-Triples, formats:RDF_XML, formats:JSON-LD ."
+    );
+    let (mut builder, mut body) = (GraphBuilder::default(), Vec::new());
+    let input = Input::bytes("service.ttl", description).with_base_iri(request.url());
+    input.open().and_then(|document| builder.read_document(document)).map_err(Problem::bad)?;
+    write::write(&builder.build(), syntax, &mut body).map_err(Problem::bad)?;
+    Ok(Reply::new(StatusCode::OK, media_type, body))
+}

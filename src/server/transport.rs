@@ -1,0 +1,199 @@
+//! Listens, reads requests, runs each on a thread of its own, and streams the replies.
+
+use super::App;
+use super::http::{Body, Problem, Reply, Request, decode_form};
+use crate::sparql::{STACK_BYTES, SparqlError, Watch};
+use axum::body::Bytes;
+use axum::extract::State;
+use axum::http::{HeaderName, HeaderValue, StatusCode, header};
+use axum::response::Response;
+use axum::serve::ListenerExt;
+use std::io::{self, Write};
+use std::net::TcpListener;
+use std::sync::Arc;
+use std::time::Duration;
+use tokio::sync::{mpsc, oneshot};
+use tokio_stream::StreamExt;
+use tokio_stream::wrappers::ReceiverStream;
+
+/// A reply that fails within this much can still say so by its status.
+const CHUNK: usize = 1 << 16;
+/// After a signal, requests get this long to finish, and a write that is under way gets the second.
+const GRACE: Duration = Duration::from_secs(2);
+const LAST_WRITE: Duration = Duration::from_secs(60);
+/// A client that sends nothing for this long is given up on.
+const STALL: Duration = Duration::from_secs(60);
+
+/// Calls `ready` once signals are caught, and returns after SIGTERM or Ctrl-C.
+pub fn serve(app: App, listener: TcpListener, ready: impl FnOnce()) -> io::Result<()> {
+    let runtime = tokio::runtime::Builder::new_multi_thread()
+        .worker_threads(2)
+        .thread_stack_size(STACK_BYTES)
+        .enable_all()
+        .build()?;
+    listener.set_nonblocking(true)?;
+    let outcome = runtime.block_on(async {
+        let listener = tokio::net::TcpListener::from_std(listener)?.tap_io(|stream| _ = stream.set_nodelay(true));
+        let (signal, (stop, stopped)) = (shutdown_signal()?, oneshot::channel());
+        ready();
+        let router = axum::Router::new().fallback(respond).with_state(Arc::new(app));
+        let server = tokio::spawn(
+            axum::serve(listener, router).with_graceful_shutdown(async { _ = stopped.await }).into_future(),
+        );
+        signal.await;
+        let _ = stop.send(());
+        let _ = tokio::time::timeout(GRACE, server).await;
+        Ok(())
+    });
+    runtime.shutdown_timeout(LAST_WRITE);
+    outcome
+}
+
+#[cfg(unix)]
+fn shutdown_signal() -> io::Result<impl Future<Output = ()>> {
+    use tokio::signal::unix::{SignalKind, signal};
+    let (mut terminate, mut interrupt) = (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
+    Ok(async move { _ = tokio::select!(signal = terminate.recv() => signal, signal = interrupt.recv() => signal) })
+}
+
+#[cfg(not(unix))]
+fn shutdown_signal() -> io::Result<impl Future<Output = ()>> {
+    Ok(async { _ = tokio::signal::ctrl_c().await })
+}
+
+/// Stops a query when nobody is left to read its results.
+struct Interest(Arc<Watch>);
+
+impl Drop for Interest {
+    fn drop(&mut self) {
+        self.0.fail(SparqlError::Cancelled);
+    }
+}
+
+enum Answer {
+    Whole(Vec<u8>),
+    Chunks(mpsc::Receiver<io::Result<Vec<u8>>>),
+}
+
+type Head = (StatusCode, Vec<(HeaderName, String)>, Answer);
+
+async fn respond(State(app): State<Arc<App>>, request: axum::extract::Request) -> Response {
+    let (parts, body) = request.into_parts();
+    let origin = parts.headers.get(header::ORIGIN).and_then(|origin| origin.to_str().ok()).map(str::to_owned);
+    let body = read_body(body, app.limits.body_bytes).await;
+    let interest = Interest(Arc::new(Watch::new(Some(app.limits.query_time))));
+    let (watch, (sender, head)) = (Arc::clone(&interest.0), oneshot::channel());
+    tokio::task::spawn_blocking(move || {
+        let request = body.and_then(|body| {
+            let parameters = decode_form(parts.uri.query().unwrap_or_default().as_bytes())?;
+            Ok(Request { method: parts.method, uri: parts.uri, headers: parts.headers, body, parameters, watch })
+        });
+        let reply = request.as_ref().map_err(Problem::clone).and_then(|request| app.route(request));
+        send(reply.unwrap_or_else(Problem::into_reply), sender, &app, origin.as_deref());
+    });
+    let fault = || {
+        (
+            StatusCode::INTERNAL_SERVER_ERROR,
+            Vec::new(),
+            Answer::Whole(b"an internal fault stopped the request\n".to_vec()),
+        )
+    };
+    let (status, headers, answer) = head.await.unwrap_or_else(|_| fault());
+    let mut response = Response::new(match answer {
+        Answer::Whole(bytes) => bytes.into(),
+        Answer::Chunks(chunks) => {
+            axum::body::Body::from_stream(ReceiverStream::new(chunks).map(move |chunk| (&interest, chunk).1))
+        }
+    });
+    *response.status_mut() = status;
+    response.headers_mut().extend(
+        headers.into_iter().filter_map(|(name, value)| Some((name, HeaderValue::from_bytes(value.as_bytes()).ok()?))),
+    );
+    response
+}
+
+async fn read_body(body: axum::body::Body, limit: usize) -> Result<Bytes, Problem> {
+    let too_large = || {
+        Problem::new(
+            StatusCode::PAYLOAD_TOO_LARGE,
+            format!("the body is past the limit of {} MiB; --max-body raises it", limit >> 20),
+        )
+    };
+    // Reading on for a while lets a client that is still sending get to see the refusal.
+    let announced = axum::body::HttpBody::size_hint(&body).lower() as usize;
+    let (mut chunks, mut bytes, mut length) = (body.into_data_stream(), Vec::new(), 0);
+    while length <= 2 * limit && announced <= 8 * limit {
+        let patience = if announced > limit { GRACE } else { STALL };
+        match tokio::time::timeout(patience, chunks.next()).await {
+            Ok(Some(Ok(chunk))) => {
+                length += chunk.len();
+                bytes.extend(if length.max(announced) <= limit { &chunk[..] } else { &[] });
+            }
+            _ if length.max(announced) > limit => break,
+            Ok(None) => return Ok(bytes.into()),
+            _ => return Err(Problem::bad("the body broke off")),
+        }
+    }
+    Err(too_large())
+}
+
+fn send(reply: Reply<'_>, head: oneshot::Sender<Head>, app: &App, origin: Option<&str>) {
+    let Reply { status, headers, body } = app.access.finish(origin, reply);
+    let job = match body {
+        Body::Whole(bytes) => return drop(head.send((status, headers, Answer::Whole(bytes)))),
+        Body::Stream(job) => job,
+    };
+    let (chunks, receiver) = mpsc::channel(4);
+    // With room kept for it, the error reaches even a client that has stopped reading.
+    let abort = chunks.clone().try_reserve_owned();
+    let mut stream = Stream {
+        buffer: Vec::new(),
+        head: Some((head, (status, headers, Answer::Chunks(receiver)))),
+        chunks,
+        patience: app.limits.query_time,
+    };
+    let outcome = job(&mut stream)
+        .and_then(|()| if stream.head.is_some() { Ok(()) } else { stream.pass_on().map_err(Problem::bad) });
+    match (outcome, stream.head) {
+        (Ok(()), Some((head, (status, headers, _)))) => {
+            drop(head.send((status, headers, Answer::Whole(stream.buffer))))
+        }
+        (Err(problem), Some((head, _))) => send(problem.into_reply(), head, app, origin),
+        // Breaking the connection is the only way left to say that the reply is not whole.
+        (Err(problem), None) => drop(abort.map(|abort| abort.send(Err(io::Error::other(problem.message))))),
+        (Ok(()), None) => {}
+    }
+}
+
+struct Stream {
+    buffer: Vec<u8>,
+    /// Held back until there is a chunk to go with it.
+    head: Option<(oneshot::Sender<Head>, Head)>,
+    chunks: mpsc::Sender<io::Result<Vec<u8>>>,
+    patience: Duration,
+}
+
+impl Stream {
+    fn pass_on(&mut self) -> io::Result<()> {
+        if let Some((sender, head)) = self.head.take() {
+            let _ = sender.send(head);
+        }
+        let sent = tokio::runtime::Handle::current()
+            .block_on(self.chunks.send_timeout(Ok(std::mem::take(&mut self.buffer)), self.patience));
+        sent.map_err(|_| io::Error::other("the client has stopped reading"))
+    }
+}
+
+impl Write for Stream {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.buffer.extend_from_slice(bytes);
+        if self.buffer.len() >= CHUNK {
+            self.pass_on()?;
+        }
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}

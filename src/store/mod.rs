@@ -1,0 +1,127 @@
+//! A durable quad store that accepts only valid data.
+//!
+//! A write is drafted in memory over a snapshot, validated there, and only then committed.
+
+mod disk;
+mod draft;
+mod error;
+mod guard;
+mod merge;
+mod quad;
+#[cfg(test)]
+mod tests;
+mod update;
+mod view;
+
+pub use disk::Place;
+pub use draft::{Destination, Load};
+pub use error::StoreError;
+pub use update::parse_update;
+pub use view::{GraphChoice, LIBRARY_GRAPH, View};
+
+use crate::graph::read::Input;
+use crate::report::Report;
+use crate::shacl::Impact;
+use crate::{Validator, ValidatorBuilder};
+use disk::{Disk, Settings};
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use view::Background;
+
+/// What `--rdl` and `--shapes` mean for a store that has its own.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Rules {
+    /// They are used as well, for this run only.
+    Add,
+    /// They take the place of the store's at the first write, if the data is valid under them.
+    Replace,
+}
+
+pub struct Store {
+    pub validator: Validator,
+    disk: Disk,
+    background: Arc<Background>,
+    impact: OnceLock<Impact>,
+    writer: Mutex<Writer>,
+    writes: AtomicU64,
+}
+
+/// Whoever holds this may write.
+struct Writer {
+    settings: Settings,
+    /// The rules that the stored data was checked against, until others have been adopted.
+    previous: Option<ValidatorBuilder>,
+}
+
+impl Store {
+    pub fn open(place: &Place, mut options: ValidatorBuilder, rules: Rules) -> Result<Self, StoreError> {
+        let disk = Disk::open(place)?;
+        let stored = disk.settings()?;
+        let mut settings = stored.clone().unwrap_or(Settings { is_builtin: options.is_builtin, ..Settings::default() });
+        let mut previous = options.clone();
+        (previous.rdl, previous.shapes) = (inputs(&settings.rdl), inputs(&settings.shapes));
+        options.is_builtin &= settings.is_builtin;
+        for (given, own) in [(&mut options.rdl, &previous.rdl), (&mut options.shapes, &previous.shapes)] {
+            if rules == Rules::Add || given.is_empty() {
+                given.splice(..0, own.clone());
+            }
+        }
+        let validator = options.build()?;
+        (settings.rdl, settings.shapes) = (validator.library.documents.clone(), validator.shape_documents.clone());
+        let is_changed = !stored.is_some_and(|stored| stored.has_same_rules(&settings));
+        let background = Arc::new(Background::new(&disk, &validator.library.graph)?);
+        let writer = Mutex::new(Writer { settings, previous: is_changed.then_some(previous) });
+        Ok(Self { validator, disk, background, impact: OnceLock::new(), writer, writes: AtomicU64::new(0) })
+    }
+
+    /// A snapshot, which no later write changes. It never waits for the writer.
+    pub fn view(&self) -> Result<View, StoreError> {
+        Ok(View::new(self.disk.snapshot()?, Arc::clone(&self.background), self.validator.options.is_builtin))
+    }
+
+    /// Whether the rules in force are not yet the ones stored.
+    pub fn has_new_rules(&self) -> bool {
+        self.writer.lock().unwrap_or_else(PoisonError::into_inner).previous.is_some()
+    }
+
+    pub fn was_made_builtin(&self) -> bool {
+        self.writer.lock().unwrap_or_else(PoisonError::into_inner).settings.is_builtin
+    }
+
+    /// How many writes there have been since it was opened.
+    pub fn writes(&self) -> u64 {
+        self.writes.load(Ordering::Acquire)
+    }
+
+    /// Drafts a change, validates it, and has it on disk before returning. The report holds any warnings.
+    pub fn write<T>(
+        &self,
+        is_validated: bool,
+        change: impl FnOnce(&mut View) -> Result<T, StoreError>,
+    ) -> Result<(T, Report), StoreError> {
+        let mut writer = self.writer.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut draft = self.view()?;
+        let outcome = change(&mut draft)?;
+        let report = match is_validated {
+            true => self.validator.pool.install(|| self.guard(&mut draft, &writer))?,
+            false => self.validator.report(&draft.prefixes),
+        };
+        draft.verdict()?;
+        let mut settings = writer.settings.clone();
+        settings.is_legacy |= !is_validated || settings.is_builtin != self.validator.options.is_builtin;
+        let is_changed = writer.previous.is_some() || settings.is_legacy != writer.settings.is_legacy;
+        self.disk.commit(&draft.changes, is_changed.then_some(&settings))?;
+        *writer = Writer { settings, previous: None };
+        self.writes.fetch_add(1, Ordering::Release);
+        Ok((outcome, report))
+    }
+
+    /// Validates everything.
+    pub fn validate(&self) -> Result<Report, StoreError> {
+        self.validator.pool.install(|| guard::judge_all(&self.validator, &mut self.view()?))
+    }
+}
+
+fn inputs(documents: &[Arc<crate::graph::read::Document>]) -> Vec<Input> {
+    documents.iter().map(|document| document.to_input()).collect()
+}

@@ -1,0 +1,120 @@
+//! Holds incremental validation to a full run, and the runs on disk to a plain set.
+
+use super::*;
+use crate::graph::GraphBuilder;
+use crate::graph::read::Syntax;
+use crate::report::Baseline;
+use crate::shacl::tests::{PREFIXES, config, random_shapes, random_triple};
+use crate::sparql::{Watch, text};
+use proptest::prelude::*;
+use std::collections::BTreeSet;
+
+fn update(view: &mut View, text: &str) -> Result<(), StoreError> {
+    let mut prefixes = crate::builtin::prefixes();
+    prefixes.declare("ex", "urn:ex:");
+    view.update(parse_update(text, text::parser(&prefixes))?, &Arc::new(Watch::new(None)))
+}
+
+/// Applies each change unchecked, and compares the findings that each way of checking says it adds.
+fn compare(store: &Store, changes: impl Iterator<Item = String>) -> Result<(), TestCaseError> {
+    let added = |before: &Report, mut after: Report| {
+        Baseline::of(before).apply(&mut after);
+        after
+            .findings()
+            .iter()
+            .map(|finding| format!("{} {} {:?}", finding.rule(), finding.focus(), finding.value()))
+            .collect::<BTreeSet<_>>()
+    };
+    let mut before = store.validate()?;
+    for change in changes {
+        let ((incremental, checked), _) = store.write(false, |draft| {
+            update(draft, &change)?;
+            let (report, checked) = store.judge_change(draft)?;
+            Ok((report, store.judge_before(checked)?))
+        })?;
+        let after = store.validate()?;
+        prop_assert_eq!(added(&checked, incremental), added(&before, after.clone()), "{}", change);
+        before = after;
+    }
+    Ok(())
+}
+
+fn load(store: &Store, text: &str) {
+    let mut document = GraphBuilder::default();
+    document.read_document(Input::bytes("data.ttl", format!("{PREFIXES}{text}")).open().unwrap()).unwrap();
+    store
+        .write(false, |draft| {
+            draft.load(&document, &Load { destination: Destination::AsWritten, is_replacing: false, merge: None })
+        })
+        .unwrap();
+}
+
+fn lines(store: &Store) -> Vec<String> {
+    let mut text = Vec::new();
+    store.view().unwrap().dump(&GraphChoice::All, Syntax::NTriples, &Default::default(), &mut text).unwrap();
+    String::from_utf8(text).unwrap().lines().map(str::to_owned).collect()
+}
+
+/// Inserts or deletes a triple, in the default graph or a named one.
+fn change((kind, triple): (u8, String)) -> String {
+    format!(
+        "{} DATA {{ {} }}",
+        if kind % 2 == 0 { "INSERT" } else { "DELETE" },
+        if kind < 4 { triple } else { format!("GRAPH ex:g {{ {triple} }}") }
+    )
+}
+
+proptest! {
+    #![proptest_config(config(120))]
+
+    #[test]
+    fn random_shapes_are_checked_incrementally_as_in_full(shapes in random_shapes(), start in prop::collection::vec(random_triple(), 8..25), changes in prop::collection::vec((0..6_u8, random_triple()), 12)) {
+        let store = Store::open(&Place::Memory, Validator::builder().no_builtin().jobs(1).shapes(Input::bytes("s.ttl", shapes)), Rules::Replace)?;
+        load(&store, &start.concat());
+        let deletions = start.iter().step_by(3).map(|triple| change((1, triple.clone())));
+        compare(&store, changes.into_iter().map(change).chain(deletions))?;
+    }
+}
+
+proptest! {
+    #![proptest_config(config(6))]
+
+    #[test]
+    fn the_shipped_rules_are_checked_incrementally_as_in_full(picks in prop::collection::vec((0..6_u8, any::<[prop::sample::Index; 2]>()), 40)) {
+        let store = Store::open(&Place::Memory, Validator::builder().jobs(1), Rules::Replace)?;
+        let mut emitted = Vec::new();
+        store.validator.emit([Input::path("examples/delivery.json")], Syntax::NTriples, &mut emitted)?;
+        let template_level = String::from_utf8(emitted)?.lines().filter(|line| !line.contains("psm#") || line.starts_with("<urn:plcs-validator:proxy")).collect::<Vec<_>>().join("\n");
+        load(&store, &template_level);
+        let mut triples = lines(&store);
+        triples.extend(["rdl:Längd rdfs:subClassOf rdl:Bredd .", "rdl:hour owl:sameAs rdl:metre .", "<urn:plcs-validator:data:set-0042> swedef:inferiorIndividual <urn:plcs-validator:data:set-0042> ."].map(String::from));
+        let changes = picks.into_iter().flat_map(|(kind, [first, second])| {
+            let triple = first.get(&triples);
+            // Another triple's object under the same predicate makes twins, cycles and wrong terms.
+            let [subject, predicate, _] = triple.splitn(3, ' ').collect::<Vec<_>>()[..] else { unreachable!() };
+            let others: Vec<_> = triples.iter().filter_map(|other| other.split_once(&format!(" {predicate} "))).collect();
+            let crossed = format!("{subject} {predicate} {}", second.get(&others).1);
+            match kind {
+                0 => vec![change((1, triple.clone())), change((4, triple.clone()))],
+                1 => vec![format!("{} ; {}", change((1, triple.clone())), change((0, crossed)))],
+                _ => vec![change((0, crossed.clone())), change((1, crossed))],
+            }
+        });
+        compare(&store, changes)?;
+    }
+
+    #[test]
+    fn the_indexes_hold_what_was_written(batches in prop::collection::vec((any::<bool>(), 0..3000_u32, 1..900_u32, 1..4_usize), 12)) {
+        let store = Store::open(&Place::Memory, Validator::builder().no_builtin().jobs(1), Rules::Replace)?;
+        let mut expected = BTreeSet::new();
+        for (is_insert, start, length, step) in batches {
+            let triples: Vec<_> = (start..start + length).step_by(step).map(|n| format!("<urn:s{}> <urn:p{}> <urn:o{n}> .", n % 97, n % 5)).collect();
+            store.write(false, |draft| update(draft, &change((u8::from(!is_insert), triples.concat()))))?;
+            triples.into_iter().for_each(|triple| _ = if is_insert { expected.insert(triple) } else { expected.remove(&triple) });
+            prop_assert_eq!(&lines(&store).into_iter().collect::<BTreeSet<_>>(), &expected);
+            let view = store.view()?;
+            let with_predicate = view.graph().statements(oxrdf::NamedNodeRef::new("urn:p3")?).len();
+            prop_assert_eq!(with_predicate, expected.iter().filter(|triple| triple.contains("urn:p3")).count());
+        }
+    }
+}

@@ -1,0 +1,236 @@
+//! The W3C SPARQL 1.1 suite, over HTTP against our store.
+
+use crate::http::{Server, encode};
+use crate::support::{Folder, MF, Manifest, RDF, file_path, parse, shared, text};
+use oxrdf::graph::CanonicalizationAlgorithm;
+use oxrdf::{BlankNode, Dataset, Graph, Literal, NamedNode, Term, Triple};
+use sparesults::{QueryResultsFormat, QueryResultsParser, SliceQueryResultsParserOutput};
+use std::collections::BTreeSet;
+
+const QT: &str = "http://www.w3.org/2001/sw/DataAccess/tests/test-query#";
+const UT: &str = "http://www.w3.org/2009/sparql/tests/test-update#";
+const HT: &str = "http://www.w3.org/2011/http#";
+const RDFS: &str = "http://www.w3.org/2000/01/rdf-schema#";
+const XSD: &str = "http://www.w3.org/2001/XMLSchema#";
+
+/// The tests that fail, each with the reason.
+const EXCEPTIONS: &[(&str, &str)] = &[
+    ("aggregates/agg-empty-group-count-graph", GRAPH_PUSHED_DOWN),
+    ("bindings/graph", GRAPH_PUSHED_DOWN),
+    ("negation/graph-minus", GRAPH_PUSHED_DOWN),
+    ("functions/bnode01", "spareval's BNODE(text) gives one node for the whole query, not one for each solution"),
+];
+const GRAPH_PUSHED_DOWN: &str =
+    "spareval puts the variable of GRAPH ?g into each triple pattern, instead of evaluating once for each graph";
+
+fn read(iri: &Term) -> String {
+    std::fs::read_to_string(file_path(iri)).unwrap()
+}
+
+fn canonical(mut graph: Graph) -> Graph {
+    graph.canonicalize(CanonicalizationAlgorithm::Unstable);
+    graph
+}
+
+/// The suite spells computed numbers in ways of its own, so numbers compare by datatype and value.
+fn by_value(term: &Term) -> Term {
+    match term {
+        Term::Literal(literal)
+            if literal
+                .datatype()
+                .as_str()
+                .strip_prefix(XSD)
+                .is_some_and(|name| ["decimal", "double", "float", "integer"].contains(&name)) =>
+        {
+            literal
+                .value()
+                .parse::<f64>()
+                .map_or(term.clone(), |value| Literal::new_typed_literal(value.to_string(), literal.datatype()).into())
+        }
+        _ => term.clone(),
+    }
+}
+
+/// Results as a graph, so that blank nodes compare by isomorphism.
+fn results(document: &str, format: QueryResultsFormat, is_ordered: bool) -> Graph {
+    let (mut graph, iri) = (Graph::new(), |name: &str| NamedNode::new_unchecked(format!("urn:{name}")));
+    match QueryResultsParser::from_format(format).for_slice(document).unwrap() {
+        SliceQueryResultsParserOutput::Boolean(answer) => {
+            drop(graph.insert(&Triple::new(iri("ask"), iri("is"), Literal::from(answer))))
+        }
+        SliceQueryResultsParserOutput::Solutions(solutions) => {
+            for (solution, number) in solutions.zip(1..) {
+                let row = BlankNode::default();
+                graph.insert(&Triple::new(row.clone(), iri("row"), Literal::from(if is_ordered { number } else { 0 })));
+                graph.extend(
+                    solution
+                        .unwrap()
+                        .iter()
+                        .map(|(variable, value)| Triple::new(row.clone(), iri(variable.as_str()), by_value(value))),
+                );
+            }
+        }
+    }
+    canonical(graph)
+}
+
+/// Empties the store, and fills it with the data that `holder` names. Gives all that it then holds.
+fn fill(server: &Server, suite: &Manifest, holder: &Term) -> Dataset {
+    server.update("DROP ALL").expect(204);
+    let put = |file: &Term, graph: Option<&str>| {
+        let target = graph.map_or("default".to_owned(), |name| format!("graph={}", encode(name)));
+        let body = match text(file).ends_with(".rdf") {
+            true => read(file).replacen("<rdf:RDF", &format!("<rdf:RDF xml:base='{}'", text(file)), 1),
+            false => format!("@base {file} . {}", read(file)),
+        };
+        assert!(server.send(&format!("POST /store?{target}"), &[], body).status < 300, "{file}");
+    };
+    for namespace in [QT, UT] {
+        suite.all(holder, namespace, "data").iter().for_each(|file| put(file, None));
+        for graph in suite.all(holder, namespace, "graphData") {
+            match suite.one(&graph, UT, "graph") {
+                Some(file) => put(&file, Some(text(&suite.one(&graph, RDFS, "label").unwrap()))),
+                None => put(&graph, Some(text(&graph))),
+            }
+        }
+    }
+    contents(server)
+}
+
+fn contents(server: &Server) -> Dataset {
+    let mut dataset: Dataset =
+        oxttl::NQuadsParser::new().for_slice(&server.get("/store").expect(200).body).map(Result::unwrap).collect();
+    dataset.canonicalize(CanonicalizationAlgorithm::Unstable);
+    dataset
+}
+
+fn query_passes(server: &Server, suite: &Manifest, action: &Term, result: &Term) -> bool {
+    fill(server, suite, action);
+    let file = suite.one(action, QT, "query").unwrap();
+    let query = format!("BASE {file} {}", read(&file));
+    let is_ordered = query.rsplit('}').next().unwrap().to_lowercase().contains("order by");
+    let (accept, format) = match text(result).rsplit('.').next().unwrap() {
+        "srx" => ("application/sparql-results+xml", Some(QueryResultsFormat::Xml)),
+        "srj" => ("application/sparql-results+json", Some(QueryResultsFormat::Json)),
+        "tsv" => ("text/tab-separated-values", Some(QueryResultsFormat::Tsv)),
+        _ if read(result).contains("result-set#") => ("application/sparql-results+xml", None),
+        _ => ("text/turtle", None),
+    };
+    let response = server.query(&query, accept);
+    response.status == 200
+        && match format {
+            Some(format) => results(&response.body, format, is_ordered) == results(&read(result), format, is_ordered),
+            None if accept == "text/turtle" => {
+                canonical(parse(&response.body, "urn:x")) == canonical(parse(&read(result), text(result)))
+            }
+            None => results(&response.body, QueryResultsFormat::Xml, false) == result_set(result),
+        }
+}
+
+/// Results that the suite gives in RDF.
+fn result_set(file: &Term) -> Graph {
+    const RS: &str = "http://www.w3.org/2001/sw/DataAccess/tests/result-set#";
+    let (set, mut graph) = (Manifest(parse(&read(file), text(file))), Graph::new());
+    for (_, solution) in set.pairs(RS, "solution") {
+        let row = BlankNode::default();
+        graph.insert(&Triple::new(row.clone(), NamedNode::new_unchecked("urn:row"), Literal::from(0)));
+        for binding in set.all(&solution, RS, "binding") {
+            let variable =
+                NamedNode::new_unchecked(format!("urn:{}", text(&set.one(&binding, RS, "variable").unwrap())));
+            graph.insert(&Triple::new(row.clone(), variable, by_value(&set.one(&binding, RS, "value").unwrap())));
+        }
+    }
+    canonical(graph)
+}
+
+fn update_passes(server: &Server, suite: &Manifest, action: &Term, result: &Term) -> bool {
+    let expected = fill(server, suite, result);
+    fill(server, suite, action);
+    let file = suite.one(action, UT, "request").unwrap();
+    server.update(&format!("BASE {file} {}", read(&file))).status == 204 && contents(server) == expected
+}
+
+fn exchange_passes(server: &Server, suite: &Manifest, entry: &Term, action: &Term) -> bool {
+    fill(server, suite, entry);
+    let content = |holder: &Term| {
+        suite.one(holder, HT, "body").map(|body| {
+            ["chars", "characterEncoding"]
+                .map(|name| text(&suite.one(&body, "http://www.w3.org/2011/content#", name).unwrap()).to_owned())
+        })
+    };
+    let mut location = String::new();
+    suite.members(suite.one(action, HT, "requests").unwrap()).iter().all(|request| {
+        let field = |holder: &Term, name| text(&suite.one(holder, HT, name).unwrap()).to_owned();
+        let headers = suite.one(request, HT, "headers").map(|list| suite.members(list)).unwrap_or_default();
+        let headers: Vec<_> = headers
+            .iter()
+            .map(|header| (field(header, "fieldName"), field(header, "fieldValue")))
+            .chain([("Host".into(), "www.example".into())])
+            .collect();
+        let body = match content(request) {
+            Some([chars, encoding]) if encoding == "UTF-16" => crate::inputs::utf16(&chars, true),
+            other => other.map(|[chars, _]| chars.into_bytes()).unwrap_or_default(),
+        };
+        let path = field(request, "absolutePath")
+            .replace("$LOCATION$", &encode(&location))
+            .replace("/gsp", "/store")
+            .replace("%2Fgsp", "%2Fstore");
+        let response = server.send(
+            &format!("{} {path}", field(request, "methodName")),
+            &headers.iter().map(|(name, value)| (&**name, &**value)).collect::<Vec<_>>(),
+            body,
+        );
+        location = Some(response.header("location")).filter(|new| !new.is_empty()).unwrap_or(&location).to_owned();
+        let expected = suite.one(request, HT, "resp").unwrap();
+        let reason =
+            ureq::http::StatusCode::from_u16(response.status).unwrap().canonical_reason().unwrap().replace(' ', "");
+        let is_expected = |status: &Term| {
+            text(status).ends_with(&format!("#{reason}"))
+                || text(status).ends_with(&format!("Code{}xx", response.status / 100))
+        };
+        let is_graph = response.header("content-type").starts_with("text/turtle");
+        suite.all(&expected, MF, "expectedStatus").iter().any(is_expected)
+            && suite.one(&expected, MF, "expectedBoolean").is_none_or(|answer| response.body.contains(text(&answer)))
+            && suite.one(&expected, MF, "expectedFormat").is_none_or(|format| is_graph == (text(&format) == "RDF"))
+            && content(&expected).is_none_or(|[chars, _]| {
+                is_graph && canonical(parse(&chars, "urn:x")) == canonical(parse(&response.body, "urn:x"))
+            })
+    })
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn the_suite_passes_but_for_the_listed_exceptions() {
+    let folder = Folder::new();
+    let server = Server::start(&folder, "--no-builtin --store db --allow-host www.example");
+    let manifests = std::fs::read_dir(shared("suites/w3c-sparql11"))
+        .unwrap()
+        .map(|entry| entry.unwrap().path().join("manifest.ttl"))
+        .filter(|path| path.is_file());
+    let (mut failed, mut counts) = (BTreeSet::new(), [0; 3]);
+    // http-rdf-update is the older form of graph-store-protocol, in prose.
+    for suite in manifests.filter(|path| !path.to_string_lossy().contains("http-rdf-update")).map(Manifest::read) {
+        for entry in suite.entries() {
+            let (action, result) = (suite.one(&entry, MF, "action"), suite.one(&entry, MF, "result"));
+            let (kind, passes) =
+                match (text(&suite.one(&entry, RDF, "type").unwrap()).rsplit('#').next().unwrap(), &action, &result) {
+                    ("QueryEvaluationTest", Some(action), Some(result)) => {
+                        (0, query_passes(&server, &suite, action, result))
+                    }
+                    ("UpdateEvaluationTest", Some(action), Some(result)) => {
+                        (1, update_passes(&server, &suite, action, result))
+                    }
+                    ("ProtocolTest" | "GraphStoreProtocolTest", Some(action), _) => {
+                        (2, exchange_passes(&server, &suite, &entry, action))
+                    }
+                    _ => continue,
+                };
+            counts[kind] += 1;
+            failed.extend(
+                (!passes).then(|| text(&entry).rsplit("data-sparql11/").next().unwrap().replace("/manifest#", "/")),
+            );
+        }
+    }
+    assert_eq!(failed, EXCEPTIONS.iter().map(|(name, _)| (*name).to_owned()).collect());
+    assert_eq!(counts, [232, 94, 47]);
+}
