@@ -50,6 +50,7 @@ pub struct Constraint {
     pub kind: Kind,
 }
 
+#[expect(clippy::enum_variant_names, reason = "sh:nodeKind is the specification's word")]
 pub enum Kind {
     Class(TermId),
     Datatype(TermId),

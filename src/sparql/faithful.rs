@@ -34,10 +34,14 @@ const CASTS: [&str; 12] = [
 /// Patterns that come from the data could otherwise fill the memory.
 const MAX_CACHED: usize = 1024;
 
+/// By pattern and flags.
+type Regexes = HashMap<(String, String), Arc<Regex>>;
+type RegexFunction = fn(&Regex, &Literal, &[Term]) -> Result<Option<Term>, SparqlError>;
+
 /// Rewrites queries, and makes the evaluators that can run them.
 #[derive(Clone, Default)]
 pub struct Evaluator {
-    regexes: Arc<Mutex<HashMap<(String, String), Arc<Regex>>>>,
+    regexes: Arc<Mutex<Regexes>>,
 }
 
 impl Evaluator {
@@ -92,7 +96,7 @@ impl Evaluator {
 
     /// A pattern that turns out not to compile fails the `watch`.
     pub fn build(&self, watch: &Arc<Watch>) -> QueryEvaluator {
-        let function = |body: fn(&Regex, &Literal, &[Term]) -> Result<Option<Term>, SparqlError>, flags_at: usize| {
+        let function = |body: RegexFunction, flags_at: usize| {
             let (this, watch) = (self.clone(), Arc::clone(watch));
             move |arguments: &[Term]| {
                 let text = match arguments.first()? {

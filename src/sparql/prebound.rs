@@ -40,6 +40,8 @@ pub struct Context<'a> {
     pub is_plain: bool,
 }
 
+type Plan = (Query, Vec<(Path<NamedNode>, bool)>);
+
 pub struct Prebound {
     pub pattern: GraphPattern,
     /// The variables that differ from row to row, then those that do not.
@@ -49,7 +51,7 @@ pub struct Prebound {
     pub is_ask: bool,
     base_iri: Option<oxiri::Iri<String>>,
     evaluator: Evaluator,
-    plan: OnceLock<(Query, Vec<(Path<NamedNode>, bool)>)>,
+    plan: OnceLock<Plan>,
 }
 
 impl Prebound {

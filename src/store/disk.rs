@@ -23,8 +23,10 @@ const TERMS: TableDefinition<'_, u32, &str> = TableDefinition::new("terms");
 const IDS: TableDefinition<'_, &[u8], u32> = TableDefinition::new("ids");
 const GRAPHS: TableDefinition<'_, u32, ()> = TableDefinition::new("graphs");
 const FLAGS: TableDefinition<'_, &str, bool> = TableDefinition::new("flags");
-/// From role and number to name, base IRI and bytes.
-const DOCUMENTS: TableDefinition<'_, (&str, u32), (&str, Option<&str>, &[u8])> = TableDefinition::new("documents");
+/// Name, base IRI and bytes.
+type StoredDocument = (&'static str, Option<&'static str>, &'static [u8]);
+/// By role and number.
+const DOCUMENTS: TableDefinition<'_, (&str, u32), StoredDocument> = TableDefinition::new("documents");
 /// From the last quad of a run to the whole run. An entry for each quad would make loading ten times as slow.
 const INDEXES: [TableDefinition<'_, u128, &[u8]>; 4] = [
     TableDefinition::new("spog"),

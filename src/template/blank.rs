@@ -113,7 +113,7 @@ impl Blank<'_> {
             for inner in part
                 .into_iter()
                 .flat_map(Template::inputs)
-                .filter(|inner| inner.least > 0 && !main.is_some_and(|main| main.iri == inner.iri))
+                .filter(|inner| inner.least > 0 && main.is_none_or(|main| main.iri != inner.iri))
             {
                 let from_owner =
                     property.restrictions.iter().filter(|restriction| restriction.steps.first() == Some(&inner.iri));

@@ -56,7 +56,7 @@ fn results(document: &str, format: QueryResultsFormat, is_ordered: bool) -> Grap
     let (mut graph, iri) = (Graph::new(), |name: &str| NamedNode::new_unchecked(format!("urn:{name}")));
     match QueryResultsParser::from_format(format).for_slice(document).unwrap() {
         SliceQueryResultsParserOutput::Boolean(answer) => {
-            drop(graph.insert(&Triple::new(iri("ask"), iri("is"), Literal::from(answer))))
+            graph.insert(&Triple::new(iri("ask"), iri("is"), Literal::from(answer)));
         }
         SliceQueryResultsParserOutput::Solutions(solutions) => {
             for (solution, number) in solutions.zip(1..) {

@@ -18,7 +18,7 @@ use maud::{DOCTYPE, Markup, html};
 use oxrdf::TermRef;
 
 const SECTIONS: [(&str, &str); 4] =
-    [("/", "Check a delivery"), ("/rdl", "Reference data"), ("/templates", "Templates"), ("/query", "Query")];
+    [("/", "Check"), ("/rdl", "Reference data"), ("/templates", "Templates"), ("/query", "Query")];
 /// Rows of a long list on one page.
 const PAGE_SIZE: usize = 50;
 

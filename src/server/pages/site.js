@@ -25,14 +25,15 @@ function setUpCheck(form) {
   /** @type {(path: string, accept: string) => Promise<Response>} */
   let postChecked;
 
-  form.addEventListener("submit", (event) => {
+  form.addEventListener("submit", async (event) => {
     event.preventDefault();
     const body = file.files[0] ?? new File([text.value], "pasted");
     const parameters = new URLSearchParams({ name: body.name, ...(template.value && { template: template.value }) });
     postChecked = (path, accept) =>
       fetch(`${path}?${parameters}`, { method: "POST", body, headers: { "Content-Type": "application/octet-stream", Accept: accept } });
     result.textContent = "Checking…";
-    fill(result, postChecked("/check", "text/html"));
+    await fill(result, postChecked("/check", "text/html"));
+    result.scrollIntoView();
   });
   file.addEventListener("change", () => file.files.length && form.requestSubmit());
   text.addEventListener("input", () => (file.value = ""));

@@ -18,14 +18,16 @@ pub fn page(app: &App, request: &Request) -> Result<Page, Problem> {
         return Ok((template.name.clone(), details(app, template)));
     }
     let (blocks, templates): (Vec<_>, Vec<_>) = catalogue.iter().partition(|template| template.is_block());
+    let listed = |list| templates.iter().filter(move |template| template.list == list);
     let content = html! {
-        table.rules {
-            thead { tr { th { "Template" } th { "Property list" } th { "What it describes" } } }
-            tbody { @for template in templates {
-                @let tone = if template.list == PropertyList::Complete { "passed" } else { "warning" };
-                tr { td { a href=(link(template)) { (template.name) } } td { span.rule.(tone) { (template.list.name()) } } td { (template.comment.as_deref().unwrap_or_default()) } }
+        @for (list, heading) in [(PropertyList::Complete, "All properties known"), (PropertyList::Partial, "Some properties known")] {
+            h2 { (heading) }
+            table.catalogue { @for template in listed(list) {
+                tr { td { a href=(link(template)) { (template.name) } } td { (template.comment.as_deref().unwrap_or_default()) } }
             }}
         }
+        h2 { "Known by name only" }
+        p.cloud { @for template in listed(PropertyList::Unknown) { a href=(link(template)) { (template.name) } " " } }
         @if !blocks.is_empty() { h2 { "PSM blocks" } p.cloud { @for block in blocks { a href=(link(block)) { (block.local_name()) } " " } } }
     };
     Ok(("Templates".to_owned(), content))

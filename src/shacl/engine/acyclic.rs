@@ -13,9 +13,12 @@ enum Vertex {
     Node(TermId),
 }
 
+/// The properties `from`, `to` and `unless`.
+type Links = (TermId, TermId, Option<TermId>);
+
 /// Shared by all batches, so that a long chain is walked once.
 #[derive(Default)]
-pub struct Cycles(Mutex<HashMap<(TermId, TermId, Option<TermId>), Components<Vertex>>>);
+pub struct Cycles(Mutex<HashMap<Links, Components<Vertex>>>);
 
 impl Run<'_> {
     pub(super) fn links_on_cycles(&self, links: &Acyclic, batch: &Batch<'_>) -> Vec<Failure> {

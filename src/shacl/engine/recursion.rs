@@ -9,6 +9,7 @@ use crate::graph::TermId;
 use crate::shacl::{ShapeError, ShapeId};
 use foldhash::HashMap;
 use std::collections::VecDeque;
+use std::collections::hash_map::Entry;
 
 type Question = (ShapeId, TermId);
 
@@ -42,8 +43,8 @@ impl Checker<'_> {
         while let Some((question @ (shape, node), is_explored)) = stack.pop() {
             if is_explored {
                 order.push(question);
-            } else if !self.verdicts.contains_key(&question) {
-                self.verdicts.insert(question, true);
+            } else if let Entry::Vacant(verdict) = self.verdicts.entry(question) {
+                verdict.insert(true);
                 stack.push((question, true));
                 let shapes = self.run.shapes;
                 let values = self.run.path(shape).map_or(vec![node], |path| path.reach(self.run.scope.data, node));

@@ -15,7 +15,8 @@ use foldhash::{HashMap, HashSet};
 use node::Node;
 use oxrdf::NamedNodeRef;
 
-const TARGETS: [(NamedNodeRef<'_>, fn(TermId) -> Target); 4] = [
+type MakeTarget = fn(TermId) -> Target;
+const TARGETS: [(NamedNodeRef<'_>, MakeTarget); 4] = [
     (sh::TARGET_NODE, Target::Node),
     (sh::TARGET_CLASS, Target::Class),
     (sh::TARGET_SUBJECTS_OF, Target::SubjectsOf),

@@ -274,11 +274,10 @@ fn compile(
                 return refuse("VALUES is not allowed with pre-bound variables; use FILTER with IN".into());
             }
             GraphPattern::Extend { variable, expression, .. }
-                if prebound.columns.iter().chain(&prebound.fixed).any(|bound| bound == variable) =>
+                if prebound.columns.iter().chain(&prebound.fixed).any(|bound| bound == variable)
+                    && *expression != Expression::Variable(variable.clone()) =>
             {
-                if *expression != Expression::Variable(variable.clone()) {
-                    return refuse(format!("{variable} is pre-bound, so it cannot be the target of AS"));
-                }
+                return refuse(format!("{variable} is pre-bound, so it cannot be the target of AS"));
             }
             GraphPattern::Project { variables, .. } if !std::mem::take(&mut is_outermost) => {
                 if let Some(missing) = required.iter().find(|variable| !variables.contains(variable)) {

@@ -1,6 +1,7 @@
 //! Tables as suppliers keep them: CSV, TSV, xlsx and ods.
 
 mod delimited;
+mod field;
 mod ods;
 mod rows;
 mod sheet;

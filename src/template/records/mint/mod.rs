@@ -1,6 +1,10 @@
 //! One record to the triples of its template instance.
 
-use super::{DecimalMark, date, number};
+mod json;
+mod literal;
+mod proxy;
+
+use super::DecimalMark;
 use crate::graph::read::Fault;
 use crate::graph::read::json::{Json, Member, Value};
 use crate::graph::vocab::rdf;
@@ -10,13 +14,10 @@ use crate::template::naming::{Naming, SEPARATOR};
 use crate::template::{Catalogue, Property, Template, ValueType};
 use foldhash::HashMap;
 use jiff::tz::TimeZone;
-use oxrdf::vocab::xsd;
-use oxrdf::{Literal, LiteralRef, NamedNode, NamedNodeRef};
+use json::{LANGUAGE_KEYS, boolean, member, text};
+use oxrdf::{NamedNode, NamedNodeRef};
 use std::borrow::Cow;
 use std::sync::Arc;
-use unicode_normalization::UnicodeNormalization;
-
-const LANGUAGE_KEYS: [&str; 3] = ["@language", "language", "lang"];
 
 pub struct Minter<'a> {
     catalogue: &'a Catalogue,
@@ -154,9 +155,13 @@ impl<'a> Minter<'a> {
                 Ok(property) if given.iter().any(|(other, _)| other.iri == property.iri) => {
                     Err(format!("{} is given twice", property.name()))
                 }
-                Ok(property) => Ok(given.push((property, value))),
+                Ok(property) => {
+                    given.push((property, value));
+                    Ok(())
+                }
                 Err(_) if LANGUAGE_KEYS.contains(&&**key) && instance.template.short_for.is_some() => {
-                    Ok(language = text(value).ok())
+                    language = text(value).ok();
+                    Ok(())
                 }
                 Err(message) => Err(message),
             };
@@ -268,120 +273,6 @@ impl<'a> Minter<'a> {
         }
     }
 
-    fn proxy_value(
-        &mut self,
-        builder: &mut GraphBuilder,
-        proxy: &'a Template,
-        json: &Json<'_>,
-        restrictions: &[Inherited<'a>],
-    ) -> Result<TermId, Fault> {
-        let name = match (&json.value, default_term(restrictions)) {
-            (Value::Boolean(true), Some(term)) => format!("<{}>", term.as_str()),
-            (Value::Object(members), _) => {
-                let inner = match &members[..] {
-                    [only] => {
-                        proxy.property(&only.key).map(|key| (self.catalogue.of(key).unwrap_or(proxy), &only.value))
-                    }
-                    _ => Err("give the term's name, label or IRI".to_owned()),
-                };
-                let (_, value) = inner.map_err(|message| Fault::new(json.offset, message))?;
-                return self.proxy_value(builder, proxy, innermost(value), restrictions);
-            }
-            _ => text(json)?.into_owned(),
-        };
-        let key = (proxy.name.as_str(), name);
-        if !self.proxies.contains_key(&key) {
-            let made = self.proxy(builder, proxy, &key.1, json.offset).map(|(node, _)| node);
-            self.proxies.insert(key.clone(), made);
-        }
-        self.proxies[&key].clone().map_err(|message| Fault::new(json.offset, message))
-    }
-
-    fn proxy(
-        &self,
-        builder: &mut GraphBuilder,
-        template: &Template,
-        name: &str,
-        offset: usize,
-    ) -> Result<(TermId, String), String> {
-        let (key, kind) = template.key.as_ref().ok_or("this property takes no reference data")?;
-        let inner = template.inputs().find(|property| property.iri == *key).and_then(|key| self.catalogue.of(key));
-        let (target, target_iri) = match inner.filter(|inner| inner.iri != template.iri) {
-            Some(inner) => self.proxy(builder, inner, name, offset)?,
-            None => {
-                let term = self.terms.resolve(name, *kind).map_err(|error| error.to_string())?;
-                let term = self.naming.bound(&term);
-                (builder.term(NamedNodeRef::new_unchecked(term)), term.to_owned())
-            }
-        };
-        let iri = self.naming.proxy(template.iri.as_str(), &target_iri);
-        let (node, class) = (builder.term(NamedNodeRef::new_unchecked(&iri)), builder.term(&template.iri));
-        self.push(builder, node, rdf::TYPE, class, offset);
-        self.push(builder, node, key.as_ref(), target, offset);
-        Ok((node, iri))
-    }
-
-    fn literal(
-        &self,
-        json: &Json<'_>,
-        value: &ValueType,
-        language: Option<&str>,
-        restrictions: &[Inherited<'_>],
-    ) -> Result<Literal, Fault> {
-        let fault = |message: String| Fault::new(json.offset, message);
-        if let Value::Object(members) = &json.value {
-            let tag = LANGUAGE_KEYS.iter().find_map(|key| member(members, key));
-            return match member(members, "@value").filter(|_| members.len() == 1 + usize::from(tag.is_some())) {
-                Some(inner) => self.literal(
-                    &inner.value,
-                    value,
-                    tag.map(|tag| text(&tag.value)).transpose()?.as_deref(),
-                    restrictions,
-                ),
-                None => Err(fault("expected a plain value, or {\"@value\": …, \"@language\": …}".to_owned())),
-            };
-        }
-        let written = text(json)?;
-        let is_number = matches!(json.value, Value::Number(_));
-        let number = || {
-            number::parse(written.trim(), if is_number { Some(DecimalMark::PointOnly) } else { self.decimal_mark })
-                .map_err(fault)
-        };
-        let datatype = match (value, &json.value) {
-            (ValueType::Literal(datatype, _), _) => datatype.as_ref(),
-            (_, Value::Number(_)) => xsd::DECIMAL,
-            (_, Value::Boolean(_)) => xsd::BOOLEAN,
-            _ => rdf::LANG_STRING,
-        };
-        let lexical = match (datatype, language) {
-            (rdf::LANG_STRING, Some(tag)) => {
-                return Literal::new_language_tagged_literal(written, tag)
-                    .map_err(|_| fault(format!("{tag:?} is not a language tag, such as sv or en")));
-            }
-            (rdf::LANG_STRING | xsd::STRING, _) if is_number && has_lost_zeros(&written, restrictions) => {
-                return Err(fault(format!(
-                    "the identifier {written} is stored as a number and seems to have lost its leading zeros; enter it as text"
-                )));
-            }
-            (rdf::LANG_STRING | xsd::STRING, _) if matches!(json.value, Value::Boolean(_)) => {
-                return Err(fault(format!("expected text, found {written}")));
-            }
-            (rdf::LANG_STRING | xsd::STRING, _) => return Ok(Literal::from(written)),
-            (xsd::DECIMAL | xsd::DOUBLE | xsd::FLOAT, _) => number()?,
-            (xsd::DATE_TIME, _) => date::parse(written.trim(), self.time_zone).map_err(fault)?,
-            (xsd::DATE, _) => date::parse(written.trim(), &TimeZone::UTC).map_err(fault)?.replace("T00:00:00Z", ""),
-            (xsd::BOOLEAN, _) => {
-                boolean(json).ok_or_else(|| fault(format!("{written:?} is neither yes nor no")))?.to_string()
-            }
-            _ if crate::graph::xsd::is_integer_type(datatype) => number()?
-                .strip_suffix(".0")
-                .ok_or_else(|| fault(format!("{written:?} is not a whole number")))?
-                .to_owned(),
-            _ => written.into_owned(),
-        };
-        Ok(LiteralRef::new_typed_literal(&lexical, datatype).into_owned())
-    }
-
     fn origin(&self, offset: usize) -> Origin {
         Origin { source: self.source.0, offset: offset as u32 }
     }
@@ -413,49 +304,4 @@ fn part<'a, 'i>(
 
 fn default_term<'a>(restrictions: &[Inherited<'a>]) -> Option<&'a NamedNode> {
     restrictions.iter().find_map(|(_, restriction)| restriction.default_term())
-}
-
-/// Whether the text breaks a pattern that it would match with zeros in front.
-fn has_lost_zeros(digits: &str, restrictions: &[Inherited<'_>]) -> bool {
-    let mut patterns = restrictions
-        .iter()
-        .filter(|(steps, _)| steps.is_empty())
-        .filter_map(|(_, restriction)| restriction.pattern.as_ref());
-    patterns.any(|pattern| {
-        (0..12)
-            .position(|zeros| matches!(pattern.is_match(&("0".repeat(zeros) + digits)), Ok(true)))
-            .is_some_and(|zeros| zeros > 0)
-    })
-}
-
-fn member<'j, 't>(members: &'j [Member<'t>], key: &str) -> Option<&'j Member<'t>> {
-    members.iter().find(|member| member.key == key)
-}
-
-/// The value inside any number of objects with one member, as in `{"definition": {"individual": "hour"}}`.
-fn innermost<'j, 't>(json: &'j Json<'t>) -> &'j Json<'t> {
-    match &json.value {
-        Value::Object(members) if let [only] = &members[..] => innermost(&only.value),
-        _ => json,
-    }
-}
-
-/// A plain value's text, with its letters composed.
-fn text<'j>(json: &'j Json<'_>) -> Result<Cow<'j, str>, Fault> {
-    match &json.value {
-        Value::String(text) if !text.is_ascii() && !unicode_normalization::is_nfc(text) => {
-            Ok(text.nfc().collect::<String>().into())
-        }
-        Value::String(text) | Value::Number(text) => Ok(Cow::Borrowed(text)),
-        Value::Boolean(value) => Ok(value.to_string().into()),
-        _ => Err(Fault::new(json.offset, "expected a string or a number")),
-    }
-}
-
-fn boolean(json: &Json<'_>) -> Option<bool> {
-    match text(json).ok()?.trim().to_lowercase().as_str() {
-        "true" | "yes" | "ja" | "sant" | "x" | "1" => Some(true),
-        "false" | "no" | "nej" | "falskt" | "0" => Some(false),
-        _ => None,
-    }
 }

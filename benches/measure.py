@@ -1,0 +1,50 @@
+"""Times whole processes, and knows where things are."""
+
+import os
+import statistics
+import subprocess
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+SHARED = ROOT.parent / "shared"
+WORK = ROOT / "target" / "bench"
+PLCS = Path(os.environ.get("PLCS", ROOT / "target" / "release" / "plcs"))
+
+Command = list[str | Path]
+
+
+@dataclass
+class Cost:
+    seconds: float
+    mebibytes: int
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.3f} s, {self.mebibytes} MiB"
+
+    def over(self, other: "Cost") -> str:
+        return f"{self.seconds / other.seconds:.1f}x time, {self.mebibytes / other.mebibytes:.1f}x memory"
+
+
+def once(command: Command, status: int = 0) -> Cost:
+    start = time.perf_counter()
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    _, ending, usage = os.wait4(process.pid, 0)
+    seconds = time.perf_counter() - start
+    if (found := os.waitstatus_to_exitcode(ending)) != status:
+        raise SystemExit(f"{' '.join(map(str, command))}: exit status {found}, not {status}")
+    return Cost(seconds, usage.ru_maxrss // 1024)
+
+
+def median(*commands: Command, status: int = 0, runs: int = 3) -> list[Cost]:
+    """Runs the commands in turn, so that a drift in the machine's speed hits all alike."""
+    rounds = [[once(command, status) for command in commands] for _ in range(runs)]
+    return [
+        Cost(statistics.median(cost.seconds for cost in costs), max(cost.mebibytes for cost in costs))
+        for costs in zip(*rounds)
+    ]
+
+
+def row(*cells: object) -> None:
+    print("|", " | ".join(map(str, cells)), "|", flush=True)

@@ -1,0 +1,73 @@
+#!/usr/bin/env python3
+"""Repeats the figures of docs/performance.md.
+
+    cargo build --release && benches/run.py [peers] [start] [scaling] [records] [store] [curator]
+
+Needs ../shared, and the packages of tests/python/requirements.txt.
+"""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import inputs
+from inputs import fleet, written
+from measure import PLCS, ROOT, SHARED, WORK, Command, median, row
+from store import store
+
+
+def validate(*arguments: str | Path) -> Command:
+    return [PLCS, "validate", "--no-config", "--format", "ntriples", *arguments]
+
+
+def peers() -> None:
+    data = fleet(10_000, 0.01)
+    for shapes, names in [("core.ttl", "shacl,shacl-rust"), ("sparql.ttl", "shacl-rust")]:
+        print(shapes, flush=True)
+        command = [SHARED / "bench/peers.py", data, SHARED / "bench" / shapes, "--plcs", PLCS, "--peers", names]
+        subprocess.run([sys.executable, *command], check=True)
+    row("shipped rules", *median(validate(data), status=1))
+    row("parse and index only", *median(validate("--no-builtin", data)))
+
+
+def start() -> None:
+    row("a small file, shipped rules", *median(validate(ROOT / "examples/faulty.ttl"), status=1, runs=51))
+
+
+def grows(name: str, small: Command, large: Command, status: int = 0) -> None:
+    before, after = median(small, large, status=status)
+    row(name, before, after, after.over(before))
+
+
+def scaling() -> None:
+    for rate in (0.01, 0.5):
+        grows(f"fleet, fault rate {rate}", *(validate(fleet(items, rate)) for items in (10_000, 100_000)), status=1)
+    for lines, size, status in [(inputs.proxies, 100_000, 1), (inputs.subclasses, 10_000, 0), (inputs.mountings, 100_000, 0)]:
+        grows(lines.__name__, *(validate(written(lines, n)) for n in (size // 10, size)), status=status)
+
+
+def records() -> None:
+    sizes = (10_000, 100_000)
+    tables, outputs = [inputs.tables(rows) for rows in sizes], [WORK / f"emitted-{rows}.ttl" for rows in sizes]
+    grows("validate CSV", *map(validate, tables))
+    grows("validate xlsx", *(validate(inputs.workbook(rows)) for rows in sizes))
+    grows("emit CSV", *([PLCS, "emit", table, "-o", output] for table, output in zip(tables, outputs)))
+    grows("validate what was emitted", *map(validate, outputs))
+
+
+def curator() -> None:
+    arguments = ["--rdl", SHARED / "suites/iso-10303-rd"]
+    data = fleet(10_800, 0)
+    usage, validation = median([PLCS, "rdl", "usage", *arguments, "--data", data], validate(data, *arguments))
+    row("rdl usage", usage)
+    row("validate", validation)
+
+
+if __name__ == "__main__":
+    WORK.mkdir(parents=True, exist_ok=True)
+    parts = {part.__name__: part for part in (peers, start, scaling, records, store, curator)}
+    if unknown := set(sys.argv[1:]) - set(parts):
+        raise SystemExit(f"no such part: {', '.join(unknown)}\n\n{__doc__}")
+    for name in sys.argv[1:] or parts:
+        print(f"\n## {name}", flush=True)
+        parts[name]()

@@ -1,0 +1,88 @@
+//! A plain value to a literal of its property's datatype.
+
+use super::json::{LANGUAGE_KEYS, boolean, member, text};
+use super::{Inherited, Minter};
+use crate::graph::read::Fault;
+use crate::graph::read::json::{Json, Value};
+use crate::graph::vocab::rdf;
+use crate::template::ValueType;
+use crate::template::records::{DecimalMark, date, number};
+use jiff::tz::TimeZone;
+use oxrdf::vocab::xsd;
+use oxrdf::{Literal, LiteralRef};
+
+impl Minter<'_> {
+    pub(super) fn literal(
+        &self,
+        json: &Json<'_>,
+        value: &ValueType,
+        language: Option<&str>,
+        restrictions: &[Inherited<'_>],
+    ) -> Result<Literal, Fault> {
+        let fault = |message: String| Fault::new(json.offset, message);
+        if let Value::Object(members) = &json.value {
+            let tag = LANGUAGE_KEYS.iter().find_map(|key| member(members, key));
+            return match member(members, "@value").filter(|_| members.len() == 1 + usize::from(tag.is_some())) {
+                Some(inner) => self.literal(
+                    &inner.value,
+                    value,
+                    tag.map(|tag| text(&tag.value)).transpose()?.as_deref(),
+                    restrictions,
+                ),
+                None => Err(fault("expected a plain value, or {\"@value\": …, \"@language\": …}".to_owned())),
+            };
+        }
+        let written = text(json)?;
+        let is_number = matches!(json.value, Value::Number(_));
+        let number = || {
+            number::parse(written.trim(), if is_number { Some(DecimalMark::PointOnly) } else { self.decimal_mark })
+                .map_err(fault)
+        };
+        let datatype = match (value, &json.value) {
+            (ValueType::Literal(datatype, _), _) => datatype.as_ref(),
+            (_, Value::Number(_)) => xsd::DECIMAL,
+            (_, Value::Boolean(_)) => xsd::BOOLEAN,
+            _ => rdf::LANG_STRING,
+        };
+        let lexical = match (datatype, language) {
+            (rdf::LANG_STRING, Some(tag)) => {
+                return Literal::new_language_tagged_literal(written, tag)
+                    .map_err(|_| fault(format!("{tag:?} is not a language tag, such as sv or en")));
+            }
+            (rdf::LANG_STRING | xsd::STRING, _) if is_number && has_lost_zeros(&written, restrictions) => {
+                return Err(fault(format!(
+                    "the identifier {written} is stored as a number and seems to have lost its leading zeros; enter it as text"
+                )));
+            }
+            (rdf::LANG_STRING | xsd::STRING, _) if matches!(json.value, Value::Boolean(_)) => {
+                return Err(fault(format!("expected text, found {written}")));
+            }
+            (rdf::LANG_STRING | xsd::STRING, _) => return Ok(Literal::from(written)),
+            (xsd::DECIMAL | xsd::DOUBLE | xsd::FLOAT, _) => number()?,
+            (xsd::DATE_TIME, _) => date::parse(written.trim(), self.time_zone).map_err(fault)?,
+            (xsd::DATE, _) => date::parse(written.trim(), &TimeZone::UTC).map_err(fault)?.replace("T00:00:00Z", ""),
+            (xsd::BOOLEAN, _) => {
+                boolean(json).ok_or_else(|| fault(format!("{written:?} is neither yes nor no")))?.to_string()
+            }
+            _ if crate::graph::xsd::is_integer_type(datatype) => number()?
+                .strip_suffix(".0")
+                .ok_or_else(|| fault(format!("{written:?} is not a whole number")))?
+                .to_owned(),
+            _ => written.into_owned(),
+        };
+        Ok(LiteralRef::new_typed_literal(&lexical, datatype).into_owned())
+    }
+}
+
+/// Whether the text breaks a pattern that it would match with zeros in front.
+fn has_lost_zeros(digits: &str, restrictions: &[Inherited<'_>]) -> bool {
+    let mut patterns = restrictions
+        .iter()
+        .filter(|(steps, _)| steps.is_empty())
+        .filter_map(|(_, restriction)| restriction.pattern.as_ref());
+    patterns.any(|pattern| {
+        (0..12)
+            .position(|zeros| matches!(pattern.is_match(&("0".repeat(zeros) + digits)), Ok(true)))
+            .is_some_and(|zeros| zeros > 0)
+    })
+}
