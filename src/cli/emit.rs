@@ -35,7 +35,8 @@ impl Emit {
         let validator = self.input.apply(self.rules.builder(&self.rules.config()?)).build()?;
         let file = self.output.as_deref();
         let syntax = self.format.or_else(|| Syntax::from_extension(&output::extension(file))).unwrap_or(Syntax::Turtle);
-        let notices = output::write(file, |out| Ok(validator.emit(self.input.inputs(&self.inputs), syntax, out)?))?;
+        let inputs = self.input.inputs(&self.inputs);
+        let notices = output::write(file, |out| Ok(validator.emit(inputs, syntax, out)?))?;
         output::warn(&notices);
         Ok(Outcome::Passed)
     }

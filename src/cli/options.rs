@@ -11,6 +11,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 pub fn input(path: &Path) -> Input {
+    super::output::protect(path);
     if path == Path::new("-") { Input::stdin() } else { Input::path(path) }
 }
 

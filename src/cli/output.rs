@@ -9,10 +9,14 @@ use crate::shacl::Notice;
 use crate::store::StoreError;
 use anstream::{AutoStream, ColorChoice};
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 
 /// Problems beyond these are listed on a line each, without their source.
 const SHOWN_IN_FULL: usize = 20;
+
+/// The files that the command reads, which no output may replace.
+static INPUTS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
 /// Why a command could not run: each cause, with its place.
 #[derive(Debug)]
@@ -107,6 +111,10 @@ pub fn print(text: &str) -> Result<(), Failure> {
     write(None, |out| Ok(out.write_all(text.as_bytes())?))
 }
 
+pub fn protect(input: &Path) {
+    INPUTS.lock().unwrap_or_else(PoisonError::into_inner).extend(input.canonicalize());
+}
+
 /// A file is replaced only once it is whole.
 pub fn write<T>(file: Option<&Path>, produce: impl FnOnce(&mut dyn Write) -> Result<T, Failure>) -> Result<T, Failure> {
     let Some(path) = file.filter(|path| *path != Path::new("-")) else {
@@ -121,6 +129,9 @@ pub fn write<T>(file: Option<&Path>, produce: impl FnOnce(&mut dyn Write) -> Res
         return produce(&mut std::fs::OpenOptions::new().write(true).open(path).map_err(failed)?);
     }
     let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    if INPUTS.lock().unwrap_or_else(PoisonError::into_inner).contains(&target) {
+        return Err(failed(io::Error::other("it is also an input")));
+    }
     let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     let create = |path: &Path| std::fs::File::create_new(path);
     let mut temporary = tempfile::Builder::new()

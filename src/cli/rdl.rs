@@ -110,7 +110,7 @@ impl Common {
         let (validator, data) = self.open(self.builder()?, true)?;
         output::warn(&validator.notices);
         let graph = validator.lay_over_library(&data);
-        let prefixes = validator.prefixes(graph.prefixes());
+        let prefixes = validator.query_prefixes(graph.prefixes());
         Ok((Usage::new(&graph, validator.catalogue(), &validator.options.language), graph, prefixes))
     }
 
@@ -192,7 +192,7 @@ fn diff(versions: [PathBuf; 2], common: &Common) -> Result<Outcome, Failure> {
     output::warn(&new.notices);
     let has_data = common.store.is_some() || !common.data.is_empty();
     let (rows, is_breaking) = curator::diff(&Side::new(&old), &Side::new(&new), has_data.then_some(&data))?;
-    common.print(&rows, &new.prefixes(&data.prefixes))?;
+    common.print(&rows, &new.query_prefixes(&data.prefixes))?;
     Ok(if is_breaking { Outcome::Findings } else { Outcome::Passed })
 }
 

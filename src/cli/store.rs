@@ -112,12 +112,8 @@ impl Load {
 pub fn open_for_writing(place: &Place, builder: crate::ValidatorBuilder) -> Result<Store, Failure> {
     let is_builtin = builder.is_builtin;
     let store = Store::open(place, builder, Rules::Replace)?;
-    match (is_builtin, store.was_made_builtin()) {
-        (true, false) => output::note("this store was made with --no-builtin, so the shipped rules do not apply to it"),
-        (false, true) => {
-            output::note("with --no-builtin, writes to this store are not checked against the shipped rules")
-        }
-        _ => {}
+    if is_builtin && !store.was_made_builtin() {
+        output::note("this store was made with --no-builtin, so the shipped rules do not apply to it");
     }
     Ok(store)
 }

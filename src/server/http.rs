@@ -267,7 +267,7 @@ impl From<StoreError> for Problem {
         let status = match error {
             StoreError::Sparql(error) => return error.into(),
             StoreError::Input(error) => return error.into(),
-            StoreError::Library => StatusCode::FORBIDDEN,
+            StoreError::Library | StoreError::RulesLeftOut => StatusCode::FORBIDDEN,
             StoreError::NoSuchGraph(_) => StatusCode::NOT_FOUND,
             StoreError::GraphExists(_) => StatusCode::CONFLICT,
             _ => StatusCode::INTERNAL_SERVER_ERROR,

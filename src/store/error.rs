@@ -8,6 +8,10 @@ use std::path::PathBuf;
 
 #[derive(Debug, thiserror::Error)]
 pub enum StoreError {
+    #[error(
+        "this store is held to the shipped rules, so it takes no write under --no-builtin; `load --no-validate` takes in unchecked data"
+    )]
+    RulesLeftOut,
     #[error("there is no store in {}; `plcs load` makes one", .0.display())]
     Missing(PathBuf),
     #[error("the store in {} is locked: another process has it in use. If that is `plcs serve`, go through its endpoint", .0.display())]

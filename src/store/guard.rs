@@ -39,7 +39,7 @@ impl Store {
             };
             Baseline::of(&before).apply(&mut report);
             let old = count(std::mem::take(&mut report.accepted), "finding");
-            report.notices.push(Notice::new(format!("{old} that the store already had left out"), None));
+            report.notices.push(Notice::new(format!("not shown: {old} that the store had before this write"), None));
         }
         if report.passes(Severity::Violation) { Ok(report) } else { Err(StoreError::Refused(Box::new(report))) }
     }

@@ -21,7 +21,7 @@ pub use view::{GraphChoice, LIBRARY_GRAPH, View};
 
 use crate::graph::read::Input;
 use crate::report::Report;
-use crate::shacl::Impact;
+use crate::shacl::{Impact, Notice};
 use crate::{Validator, ValidatorBuilder};
 use disk::{Disk, Settings};
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -61,12 +61,17 @@ impl Store {
         let mut previous = options.clone();
         (previous.rdl, previous.shapes) = (inputs(&settings.rdl), inputs(&settings.shapes));
         options.is_builtin &= settings.is_builtin;
+        let mut is_mixed = false;
         for (given, own) in [(&mut options.rdl, &previous.rdl), (&mut options.shapes, &previous.shapes)] {
+            is_mixed |= rules == Rules::Add && !given.is_empty() && !own.is_empty();
             if rules == Rules::Add || given.is_empty() {
                 given.splice(..0, own.clone());
             }
         }
-        let validator = options.build()?;
+        let mut validator = options.build()?;
+        let mixed =
+            "--rdl and --shapes add to the store's own here; `plcs rdl diff` shows what replacing its library would do";
+        validator.notices.extend(is_mixed.then(|| Notice::new(mixed, None)));
         (settings.rdl, settings.shapes) = (validator.library.documents.clone(), validator.shape_documents.clone());
         let is_changed = !stored.is_some_and(|stored| stored.has_same_rules(&settings));
         let background = Arc::new(Background::new(&disk, &validator.library.graph)?);
@@ -100,6 +105,9 @@ impl Store {
         change: impl FnOnce(&mut View) -> Result<T, StoreError>,
     ) -> Result<(T, Report), StoreError> {
         let mut writer = self.writer.lock().unwrap_or_else(PoisonError::into_inner);
+        if is_validated && writer.settings.is_builtin && !self.validator.options.is_builtin {
+            return Err(StoreError::RulesLeftOut);
+        }
         let mut draft = self.view()?;
         let outcome = change(&mut draft)?;
         let report = match is_validated {
@@ -108,7 +116,7 @@ impl Store {
         };
         draft.verdict()?;
         let mut settings = writer.settings.clone();
-        settings.is_legacy |= !is_validated || settings.is_builtin != self.validator.options.is_builtin;
+        settings.is_legacy |= !is_validated;
         let is_changed = writer.previous.is_some() || settings.is_legacy != writer.settings.is_legacy;
         self.disk.commit(&draft.changes, is_changed.then_some(&settings))?;
         *writer = Writer { settings, previous: None };

@@ -6,10 +6,11 @@ use super::{GraphChoice, StoreError, View};
 use crate::graph::read::limits::LITERAL_BYTES;
 use crate::graph::{Key, TermId};
 use crate::sparql::{self, Quads, SparqlError, Watch, text};
-use foldhash::HashMap;
-use oxrdf::{BlankNode, GraphName, Term};
+use foldhash::{HashMap, HashSet};
+use oxrdf::{BlankNode, GraphName, NamedNode, Term};
 use spareval::DeleteInsertQuad;
-use spargebra::algebra::GraphTarget;
+use spargebra::algebra::{GraphPattern, GraphTarget};
+use spargebra::term::{GraphNamePattern, NamedNodePattern, TermPattern};
 use spargebra::{GraphUpdateOperation, SparqlParser, Update};
 use std::sync::Arc;
 
@@ -52,6 +53,12 @@ impl View {
                         ]
                     });
                     (self.remove_terms(quads.collect()), false)
+                }
+                _ if let Some(target) = copy_of_default(&operation) => {
+                    let target = self.intern(Key::of(target).as_str());
+                    let own =
+                        self.quads([None, None, None, Some(DEFAULT)], false).map(|[s, p, o, _]| [s, p, o, target]);
+                    (self.insert(&own.collect::<Vec<_>>()), false)
                 }
                 Operation::DeleteInsert { .. } => {
                     let quads = sparql::delete_insert(self, operation, update.base_iri.clone(), watch)?;
@@ -107,7 +114,20 @@ impl View {
             [Some(s), Some(p), Some(o), Some(graph)] => Some([s, p, o, graph]),
             _ => None,
         };
-        self.remove(&quads.into_iter().filter_map(known).collect::<Vec<_>>())
+        let quads: Vec<_> = quads.into_iter().filter_map(known).collect();
+        let removed: HashSet<_> = quads.iter().collect();
+        // Queries see such a triple in the default graph, so passing over it would look like a lost write.
+        for &[s, p, o, _] in quads.iter().filter(|quad| self.is_union && quad[3] == DEFAULT) {
+            let holders: Vec<_> = self.quads([Some(s), Some(p), Some(o), None], false).collect();
+            if let Some(holder) = holders.first().filter(|_| !holders.iter().any(|holder| removed.contains(holder))) {
+                let [s, p, o, graph] = holder.map(|id| self.graph().key(id).term().to_string());
+                let message = format!(
+                    "cannot delete {s} {p} {o} from the default graph, since it is in {graph}; name that graph with GRAPH or WITH"
+                );
+                return Err(SparqlError::Unsupported(message).into());
+            }
+        }
+        self.remove(&quads)
     }
 
     /// A blank node is new, unless `may_be_matched` and the store has it.
@@ -128,6 +148,23 @@ impl View {
         };
         let quads: Vec<Quad> = quads.into_iter().map(|quad| quad.map(&mut id)).collect();
         self.insert(&quads)
+    }
+}
+
+/// The parser turns `ADD`, `COPY` and `MOVE DEFAULT TO g` into this insert, which must not read all graphs as a query does.
+fn copy_of_default(operation: &GraphUpdateOperation) -> Option<&NamedNode> {
+    let GraphUpdateOperation::DeleteInsert { delete, insert, using: None, pattern } = operation else { return None };
+    let GraphPattern::Bgp { patterns } = &**pattern else { return None };
+    let ([], [to], [from]) = (&delete[..], &insert[..], &patterns[..]) else { return None };
+    let is_copy = (&to.subject, &to.predicate, &to.object) == (&from.subject, &from.predicate, &from.object);
+    match (&from.subject, &from.predicate, &from.object, &to.graph_name) {
+        (
+            TermPattern::Variable(s),
+            NamedNodePattern::Variable(p),
+            TermPattern::Variable(o),
+            GraphNamePattern::NamedNode(graph),
+        ) if is_copy && s != p && p != o && s != o => Some(graph),
+        _ => None,
     }
 }
 

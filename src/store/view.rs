@@ -63,7 +63,7 @@ pub struct View {
     pub(super) snapshot: Snapshot,
     pub(super) background: Arc<Background>,
     /// Whether a query's default graph is all graphs together.
-    is_union: bool,
+    pub(super) is_union: bool,
     pub(super) changes: Changes,
     /// Where drafted triples were written, and the prefixes that they were written with.
     pub(super) places: Places,

@@ -2,8 +2,18 @@
 
 use super::builder::derive;
 use crate::graph::read::Syntax;
-use crate::graph::{GraphBuilder, write};
+use crate::graph::{GraphBuilder, Prefixes, write};
+use crate::template::{PropertyList, Template};
 use crate::{Validator, builtin};
+
+const RENEW: &str = "To renew it: UPDATE=1 cargo test";
+
+fn assert_fresh(path: &str, text: &[u8]) {
+    if std::env::var_os("UPDATE").is_some() {
+        std::fs::write(path, text).unwrap();
+    }
+    assert!(std::fs::read(path).unwrap() == text, "{path} is stale. {RENEW}");
+}
 
 #[test]
 fn derived_files_are_fresh() {
@@ -16,13 +26,68 @@ fn derived_files_are_fresh() {
         let mut builder = GraphBuilder::default();
         builder.prefixes = builtin::prefixes();
         builder.extend(&derive(&validator.shapes, query).unwrap());
-        let mut text =
-            format!("# Generated from the shapes by queries/derive/{query}. To renew it: UPDATE=1 cargo test\n")
-                .into_bytes();
+        let mut text = format!("# Generated from the shapes by queries/derive/{query}. {RENEW}\n").into_bytes();
         write::write(&builder.build(), Syntax::Turtle, &mut text).unwrap();
-        if std::env::var_os("UPDATE").is_some() {
-            std::fs::write(path, &text).unwrap();
-        }
-        assert!(std::fs::read(path).unwrap() == text, "{path} is stale; run UPDATE=1 cargo test");
+        assert_fresh(path, &text);
     }
+}
+
+#[test]
+fn the_page_of_rules_is_fresh() {
+    let validator = Validator::builder().build().unwrap();
+    let mut text = format!(
+        "<!-- Generated from shapes/rules/. {RENEW} -->\n# Rules\n\n\
+         Violations come from the specifications, or guard the checks themselves. Warnings are our advice.\n\
+         `plcs explain RULE` also lists where a rule applies.\n\n\
+         | Rule | Severity | Fires when | To mend it |\n| --- | --- | --- | --- |\n"
+    );
+    for rule in validator.rules.iter() {
+        let meaning = [Some(&rule.summary), rule.note.as_ref()].into_iter().flatten().cloned().collect::<Vec<_>>();
+        let help = rule.help.as_deref().unwrap_or_default();
+        text += &format!("| `{}` | {} | {} | {help} |\n", rule.name, rule.severity, meaning.join(" "));
+    }
+    assert_fresh("docs/rules.md", text.as_bytes());
+}
+
+#[test]
+fn the_page_of_templates_is_fresh() {
+    let validator = Validator::builder().build().unwrap();
+    let prefixes = validator.prefixes(&Prefixes::default());
+    let templates = || validator.catalogue().iter().filter(|template| !template.is_block());
+    let mut text = format!(
+        "<!-- Generated from shapes/. {RENEW} -->\n# Templates\n\n\
+         `plcs templates NAME` prints the same, and also describes the PSM blocks.\n\n\
+         | Property list | Templates |\n| --- | --- |\n"
+    );
+    for list in [PropertyList::Complete, PropertyList::Partial, PropertyList::Unknown] {
+        let link =
+            |template: &Template| format!("[{}](#{})", template.name, template.name.replace(':', "").to_lowercase());
+        let links: Vec<_> = templates().filter(|template| template.list == list).map(link).collect();
+        text += &format!("| {} | {} |\n", list.name(), links.join(", "));
+    }
+    text.extend(templates().map(|template| section(template, &prefixes)));
+    assert_fresh("docs/templates.md", text.as_bytes());
+}
+
+fn section(template: &Template, prefixes: &Prefixes) -> String {
+    let mut text = format!("\n## {}\n\n", template.name);
+    text.extend(template.comment.iter().map(|comment| format!("{comment}\n\n")));
+    text.extend(template.facts(prefixes).iter().map(|(label, fact)| format!("- {label}: {fact}\n")));
+    text.extend(template.rules.iter().map(|rule| format!("- rule: `{rule}`\n")));
+    if !template.properties.is_empty() {
+        text += "\n| Property | Count | Type | Meaning | Rules |\n| --- | --- | --- | --- | --- |\n";
+    }
+    for property in &template.properties {
+        let demands =
+            property.demands().into_iter().map(|(rule, words)| format!("`{rule}` {words}").trim_end().to_owned());
+        text += &format!(
+            "| `{}` | {} | {} | {} | {} |\n",
+            property.name(),
+            property.multiplicity(),
+            property.type_name(prefixes),
+            property.description.as_deref().unwrap_or_default(),
+            demands.collect::<Vec<_>>().join("<br>").replace('|', "\\|"),
+        );
+    }
+    text
 }

@@ -59,8 +59,13 @@ impl Validator {
         let naming = || naming.get_or_init(|| Naming::new(&options.base, &self.library));
         let (mut notices, mut records, mut seen) = (Vec::new(), None, foldhash::HashSet::default());
         for input in inputs {
-            let (files, others) = input.expand_noting(&|extension| {
-                reading != Reading::OnlyRecords && Syntax::is_extension(extension) || template::is_extension(extension)
+            let (files, others) = input.expand_noting(&|file, extension| match extension {
+                // Excel's "Unicode text" has the extension of any note.
+                "txt" => file.open().is_ok_and(|document| Reader::accepts(&document, false)),
+                _ => {
+                    reading != Reading::OnlyRecords && Syntax::is_extension(extension)
+                        || template::is_extension(extension)
+                }
             })?;
             if let Some(first) = others.first() {
                 let (count, name) = (crate::report::count(others.len(), "file"), first.name());

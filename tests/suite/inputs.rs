@@ -136,3 +136,29 @@ proptest::proptest! {
         }
     }
 }
+
+#[test]
+fn json_ld_with_an_ill_formed_name_is_refused_and_not_dropped() {
+    let folder = Folder::new();
+    for (member, cause) in [
+        (r#""@id": "urn:ex:m 2", "@type": "urn:ex:T""#, "\"urn:ex:m 2\" is not a valid absolute IRI"),
+        (r#""@type": "urn:ex:a b""#, "\"urn:ex:a b\""),
+        (r#""urn:ex:p": {"@id": "urn:ex:<o>"}"#, "\"urn:ex:<o>\""),
+        (r#""urn:ex:p": {"@value": "x", "@language": "not a tag"}"#, "not a language tag"),
+    ] {
+        folder.write("a.jsonld", format!("[\n{{{member}}}]")).run("validate a.jsonld").refuses(&["a.jsonld:2", cause]);
+    }
+    folder
+        .write("a.jsonld", r#"{"@id": "urn:ex:m", "unmapped": 1, "urn:ex:p": 2}"#)
+        .run("load a.jsonld --store db")
+        .expect(0);
+    assert_eq!(folder.run("dump --store db").out.lines().count(), 1);
+}
+
+#[test]
+fn no_output_replaces_an_input() {
+    let folder = Folder::new();
+    folder.write("a.ttl", TURTLE).run("validate a.ttl -o ./a.ttl").refuses(&["also an input"]);
+    folder.write("a.json", "[]").run("emit a.json -o a.json").refuses(&["also an input"]);
+    assert_eq!([folder.read("a.ttl"), folder.read("a.json")], [TURTLE, "[]"]);
+}

@@ -4,6 +4,7 @@
 #![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
 
 mod curator;
+mod docs;
 mod emit;
 mod http;
 mod ill_formed;

@@ -346,3 +346,17 @@ fn the_pages_work_in_a_browser() {
         "ok\n"
     );
 }
+
+#[test]
+fn an_update_of_the_default_graph_neither_copies_nor_passes_over_other_graphs() {
+    let folder = Folder::new();
+    let server = Server::start(&folder, "");
+    server
+        .update(&format!("{ACTOR} ; INSERT DATA {{ GRAPH <urn:g> {{ <urn:ex:b> a swedef:ExternalActor }} }}"))
+        .expect(204);
+    server.update("MOVE DEFAULT TO <urn:backup>").expect(204);
+    assert_eq!(server.rows("SELECT ?s { GRAPH <urn:backup> { ?s ?p ?o } }"), ["urn:ex:a"]);
+    assert!(server.update("DELETE WHERE { <urn:ex:b> ?p ?o }").expect(400).body.contains("it is in <urn:g>"));
+    server.update("WITH <urn:g> DELETE { ?s ?p ?o } WHERE { ?s ?p ?o }").expect(204);
+    assert_eq!(server.rows("SELECT ?s { ?s a swedef:ExternalActor }"), ["urn:ex:a"]);
+}

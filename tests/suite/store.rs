@@ -162,3 +162,14 @@ fn the_shipped_queries_answer_their_questions() {
     assert_eq!(rows("mounted-on-date"), "set-0042,pump-1302,,2024-03-01T09:30:00Z,");
     folder.run("query dimensons").refuses(&["did you mean dimensions?"]);
 }
+
+#[test]
+fn no_builtin_is_no_way_past_a_stores_rules() {
+    let folder = Folder::new();
+    folder.turtle("a.ttl", "ex:a a swedef:ExternalActor .").run("load a.ttl --store db").expect(0);
+    folder
+        .turtle("b.ttl", "ex:m a swedef:Mounting .")
+        .run("load b.ttl --store db --no-builtin")
+        .refuses(&["--no-validate"]);
+    assert_eq!(dump(&folder).lines().count(), 1);
+}

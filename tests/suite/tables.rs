@@ -209,3 +209,35 @@ fn a_blank_workbook_filled_in_and_saved_by_libreoffice_is_read() {
         );
     }
 }
+
+#[test]
+fn a_row_that_may_be_lost_is_named() {
+    let folder = Folder::new();
+    let emit = |table: &str| folder.write("ItemOfSupplyDefinition.csv", table).run("emit ItemOfSupplyDefinition.csv");
+    let ditto = emit("id;itemOfSupplyName\na;RÖR\nb;\"\nc;\"\n").err;
+    assert!(ditto.contains("further rows") && ditto.contains("cell B3"), "{ditto}");
+    assert!(emit("a;PUMP\nid;itemOfSupplyName\nb;RÖR").err.contains("above the header"));
+    let clean = emit("A title\nid;itemOfSupplyName\na;\"TWO\nLINES\"\nb;RÖR").expect(0);
+    assert_eq!(clean.err, "");
+    assert_eq!(emit("id;itemOfSupplyName\na;\"TWO\nLINES\"\nid;itemOfSupplyName\nb;RÖR").out, clean.out);
+}
+
+#[test]
+fn what_a_spreadsheet_damaged_before_saving_as_text_is_refused() {
+    let folder = Folder::new();
+    folder
+        .write(
+            "Mounting.csv",
+            "id;superiorIndividual;mountingDate\na;#SAKNAS!;\nb;1.00706E12;\nc;12E4;2024-03-01 08:00-16:00",
+        )
+        .run("emit Mounting.csv")
+        .refuses(&["cell B2", "cell B3", "cell C4", "3 values"]);
+}
+
+#[test]
+fn a_folder_gives_its_unicode_text_tables_but_not_its_notes() {
+    let folder = Folder::new();
+    folder.write("in/Mounting.txt", utf16("id\tmountedAs\r\nm\t\r\n", false)).write("in/notes.txt", "Hello");
+    let rules = folder.run("validate in --format json").expect(1).results(&["rule"]);
+    assert_eq!(rules, ["inferior-object-required", "missing-value"]);
+}

@@ -88,12 +88,15 @@ impl Input {
 
     /// The input itself, or for a folder its files with a wanted extension, at any depth.
     pub(crate) fn expand(&self, is_wanted: &dyn Fn(&str) -> bool) -> Result<Vec<Self>, ReadError> {
-        let (files, _) = self.expand_noting(is_wanted)?;
+        let (files, _) = self.expand_noting(&|_, extension| is_wanted(extension))?;
         Ok(files)
     }
 
     /// As [`Self::expand`], and also gives the files that were passed over.
-    pub(crate) fn expand_noting(&self, is_wanted: &dyn Fn(&str) -> bool) -> Result<(Vec<Self>, Vec<Self>), ReadError> {
+    pub(crate) fn expand_noting(
+        &self,
+        is_wanted: &dyn Fn(&Self, &str) -> bool,
+    ) -> Result<(Vec<Self>, Vec<Self>), ReadError> {
         let Some(folder) = self.as_path().filter(|path| path.is_dir()) else {
             return Ok((vec![self.clone()], Vec::new()));
         };
@@ -109,7 +112,8 @@ impl Input {
                 files.push(Self { place: Place::Path(entry.into_path()), ..self.clone() });
             }
         }
-        let (wanted, others): (Vec<_>, _) = files.into_iter().partition(|file| is_wanted(&extension(&file.name())));
+        let (wanted, others): (Vec<_>, _) =
+            files.into_iter().partition(|file| is_wanted(file, &extension(&file.name())));
         if wanted.is_empty() {
             return Err(ReadError::unusable(self.name(), "this folder holds no file of a kind that can be read"));
         }

@@ -6,23 +6,54 @@
 use super::json::{self, Json, Member, Value};
 use super::{Fault, Sink};
 use oxjsonld::{JsonLdParser, JsonLdProfile};
-use oxrdf::Quad;
+use oxrdf::{BlankNodeRef, GraphName, Literal, NamedNodeRef, Quad, Term, TermRef};
 use std::cell::Cell;
 use std::io::{self, Read};
 
 pub fn read(text: &str, base: Option<&str>, mut sink: Sink<'_>) -> Result<(), Fault> {
     let mut pieces = Pieces::default();
     pieces.write(&json::parse(text)?)?;
-    let mut parser = JsonLdParser::new();
+    // The strict parser drops in silence whatever has an ill-formed name, so the names are checked here.
+    let mut parser = JsonLdParser::new().lenient();
     if let Some(base) = base {
         parser = parser.with_base_iri(base).map_err(|error| Fault::new(0, error))?;
     }
     // Keywords under unusual aliases defeat the reordering; the places are then only rough.
     let quads = pieces.parse(parser.clone().with_profile(JsonLdProfile::Streaming), &mut sink);
     for (quad, offset) in quads.or_else(|_| pieces.parse(parser, &mut sink))? {
-        sink.push(&quad, offset)?;
+        // A key that the context does not map is no property.
+        if quad.predicate.as_str().contains(':') && !quad.predicate.as_str().starts_with("_:") {
+            sink.push(&checked(quad).map_err(|message| Fault::new(offset, message))?, offset)?;
+        }
     }
     Ok(())
+}
+
+fn checked(mut quad: Quad) -> Result<Quad, String> {
+    let graph = match &quad.graph_name {
+        GraphName::NamedNode(name) => Some(name.into()),
+        GraphName::BlankNode(name) => Some(name.into()),
+        GraphName::DefaultGraph => None,
+    };
+    let check_iri = |iri: &str| {
+        NamedNodeRef::new(iri).map(drop).map_err(|error| format!("{iri:?} is not a valid absolute IRI: {error}"))
+    };
+    for term in [(&quad.subject).into(), (&quad.predicate).into(), quad.object.as_ref()].into_iter().chain(graph) {
+        match term {
+            TermRef::NamedNode(node) => check_iri(node.as_str())?,
+            TermRef::Literal(literal) => check_iri(literal.datatype().as_str())?,
+            TermRef::BlankNode(node) => {
+                BlankNodeRef::new(node.as_str()).map_err(|_| format!("\"{node}\" is not a valid blank node label"))?;
+            }
+        }
+    }
+    if let Term::Literal(literal) = &mut quad.object
+        && let Some(tag) = literal.language()
+    {
+        *literal = Literal::new_language_tagged_literal(literal.value(), tag)
+            .map_err(|_| format!("{tag:?} is not a language tag, such as sv or en"))?;
+    }
+    Ok(quad)
 }
 
 /// The reordered text, cut after each value.
@@ -88,9 +119,9 @@ impl Pieces {
         while let Some(quad) = parser.next() {
             let quad = quad.map_err(|error| Fault::new(offset.get(), format!("invalid JSON-LD: {error}")))?;
             if quads.is_empty() {
-                sink.builder
-                    .prefixes
-                    .extend(parser.prefixes().filter(|(prefix, _)| prefix.chars().all(|c| c.is_ascii_alphabetic())));
+                sink.builder.prefixes.extend(parser.prefixes().filter(|(prefix, iri)| {
+                    prefix.chars().all(|c| c.is_ascii_alphabetic()) && NamedNodeRef::new(iri).is_ok()
+                }));
             }
             quads.push((quad, offset.get()));
         }

@@ -4,6 +4,8 @@ use jiff::civil::Time;
 use jiff::fmt::temporal::{DateTimeParser, Pieces};
 use jiff::tz::TimeZone;
 
+const MAX_OFFSET_SECONDS: i32 = 14 * 3600;
+
 /// A zone by its IANA name, or an offset such as `+01:00`.
 pub fn time_zone(name: &str) -> Result<TimeZone, String> {
     let unknown = |_| format!("{name:?} is not a time zone; give one such as Europe/Stockholm, UTC or +01:00");
@@ -16,6 +18,10 @@ pub fn parse(text: &str, zone: &TimeZone) -> Result<String, String> {
     let pieces = Pieces::parse(&pieces).map_err(|_| format!("{text:?} is not a real date and time"))?;
     let local = pieces.date().to_datetime(pieces.time().unwrap_or(Time::midnight()));
     let instant = match pieces.to_numeric_offset() {
+        // As in `08:00-16:00`, which is a span of hours.
+        Some(offset) if offset.seconds().abs() > MAX_OFFSET_SECONDS => {
+            return Err(format!("{text:?} is not one time: no zone is that far from UTC"));
+        }
         Some(offset) => offset.to_timestamp(local),
         None => zone.to_ambiguous_timestamp(local).unambiguous(),
     };

@@ -116,6 +116,11 @@ impl<'a> Reader<'a> {
             match table::Table::new(&sheet, self.catalogue, self.options.template.as_deref(), &mut faults) {
                 Some(table) => {
                     has_records = true;
+                    self.notices.extend(
+                        table
+                            .doubts()
+                            .map(|(offset, message)| Notice::new(message, Some(sheet.source.location(offset)))),
+                    );
                     self.minter.begin(
                         builder,
                         Arc::clone(&sheet.source),

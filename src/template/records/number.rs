@@ -77,8 +77,10 @@ pub fn parse(text: &str, mark: Option<DecimalMark>) -> Result<String, String> {
     };
     let (whole, fraction) = decimal.and_then(|mark| mantissa.rsplit_once(mark)).unwrap_or((mantissa, ""));
     let groups: Vec<_> = whole.split(|character| is_space(character) || matches!(character, ',' | '.')).collect();
-    let is_grouped =
-        groups.len() == 1 || (1..=3).contains(&groups[0].len()) && groups[1..].iter().all(|group| group.len() == 3);
+    let is_grouped = groups.len() == 1
+        || (1..=3).contains(&groups[0].len())
+            && !groups[0].starts_with('0')
+            && groups[1..].iter().all(|group| group.len() == 3);
     let whole = groups.concat();
     let digits = [&whole, fraction].concat();
     if !is_grouped || digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
@@ -143,7 +145,9 @@ mod tests {
 
     #[test]
     fn other_text_is_refused() {
-        for text in ["", "-", "12 cm", "1 23", "1,2,3", "1.2.3", "12 34,5", "1e", "1e999", "NaN", "1,5 5", "١٢"] {
+        for text in
+            ["", "-", "12 cm", "1 23", "0,234,567", "1,2,3", "1.2.3", "12 34,5", "1e", "1e999", "NaN", "1,5 5", "١٢"]
+        {
             assert!(parse(text, None).is_err(), "{text}");
         }
     }

@@ -2,6 +2,7 @@
 
 mod delimited;
 mod field;
+mod format;
 mod ods;
 mod rows;
 mod sheet;

@@ -12,6 +12,24 @@ use std::ops::Range;
 /// Spreadsheets keep 15 digits, and put zeros in the place of the rest.
 const EXACT_BELOW: f64 = 1e15;
 
+/// As Excel saves them to text, in English and Swedish.
+const FORMULA_ERRORS: [&str; 14] = [
+    "#N/A",
+    "#REF!",
+    "#VALUE!",
+    "#DIV/0!",
+    "#NAME?",
+    "#NUM!",
+    "#NULL!",
+    "#SAKNAS!",
+    "#REFERENS!",
+    "#VÄRDEFEL!",
+    "#DIVISION/0!",
+    "#NAMN?",
+    "#OGILTIGT!",
+    "#SKÄRNING!",
+];
+
 /// A header without the mark of a mandatory column.
 fn unmarked(header: &str) -> &str {
     header.trim_matches(|character: char| character == '*' || character.is_whitespace())
@@ -126,7 +144,30 @@ impl<'a> Table<'a> {
     }
 
     fn data_rows(&self) -> impl Iterator<Item = Range<usize>> {
-        self.sheet.rows().filter(|row| row.start >= self.header.end)
+        let texts = |row: &Range<usize>| row.clone().map(|at| self.sheet.text(at));
+        // Two exports, one pasted after the other, repeat the header.
+        self.sheet.rows().filter(move |row| row.start >= self.header.end && !texts(row).eq(texts(&self.header)))
+    }
+
+    /// What is legal, but may have cost a row.
+    pub fn doubts(&self) -> impl Iterator<Item = (usize, &'static str)> {
+        let filled = |row: &Range<usize>| row.clone().filter(|at| !self.sheet.is_empty(*at)).count();
+        let above = self.sheet.rows().take_while(|row| row.start < self.header.start);
+        let above = above.filter(move |row| filled(row) >= filled(&self.header).max(2));
+        let above = above.map(|row| (row.start, "this row is not read, since it stands above the header"));
+        let swallowing = self.data_rows().flatten().filter(|at| self.holds_rows(*at));
+        let swallowing = swallowing.map(|at| (at, "this cell's quotation marks enclose what look like further rows; double a mark that belongs to the text"));
+        above.chain(swallowing).map(|(at, message)| (self.sheet.offset(at), message))
+    }
+
+    /// Whether the cell's last line has the delimiters of a row up to this column, as after a ditto or inch mark.
+    fn holds_rows(&self, at: usize) -> bool {
+        let (Content::Decoded(text), Some(delimiter)) = (&self.sheet.contents[at], self.sheet.delimiter) else {
+            return false;
+        };
+        let column = self.sheet.cell(at).column as usize;
+        text.rsplit_once('\n')
+            .is_some_and(|(_, last)| column > 0 && last.matches(char::from(delimiter)).count() == column)
     }
 
     fn column_of(&self, at: usize) -> Option<&Column<'a>> {
@@ -224,6 +265,7 @@ impl<'a> Table<'a> {
         let outcome = match (&self.sheet.contents[at], expected) {
             (Content::Unreadable(problem), _) => Err((*problem).to_owned()),
             _ if text.is_empty() => Ok(Value::Null),
+            _ if FORMULA_ERRORS.contains(&text) => Err(super::ods::FORMULA_ERROR.to_owned()),
             (Content::Number(number), Expected::Number) => Ok(Value::Number(plain(*number).into())),
             (Content::Number(number), _) if number.abs() >= EXACT_BELOW => Err(damaged("a rounded number")),
             (Content::Number(_), Expected::Text) => Ok(Value::Number(text.into())),
@@ -240,6 +282,9 @@ impl<'a> Table<'a> {
 
 /// As in `1,00706E+12`, which is what Excel writes to a CSV file for a stock number that it took for a number.
 fn has_exponent(text: &str) -> bool {
-    let Some((mantissa, exponent)) = text.split_once("E+").or_else(|| text.split_once("e+")) else { return false };
-    mantissa.replace(',', ".").parse::<f64>().is_ok() && exponent.parse::<u8>().is_ok()
+    let Some((mantissa, exponent)) = text.split_once(['E', 'e']) else { return false };
+    // `12E4` is as likely a part number.
+    (exponent.starts_with('+') || mantissa.contains([',', '.']))
+        && mantissa.replace(',', ".").parse::<f64>().is_ok()
+        && exponent.parse::<u8>().is_ok()
 }

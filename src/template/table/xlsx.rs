@@ -1,6 +1,7 @@
 //! Excel workbooks, through `calamine`.
 
 use super::Features;
+use super::format::shown;
 use super::sheet::{self, Content, Entry, Sheet, plain};
 use calamine::{DataRef, Reader, SheetType, Xlsx, XlsxError};
 use foldhash::HashMap;
@@ -82,18 +83,4 @@ fn content(data: &DataRef<'_>, format: &str) -> Option<(String, Content)> {
         DataRef::DurationIso(text) => (text.clone(), Content::Unreadable(super::ods::TIME_ALONE)),
         DataRef::Error(error) => (error.to_string(), Content::Unreadable(super::ods::FORMULA_ERROR)),
     })
-}
-
-/// A whole number under a format such as `00` or `0000-00-000-0000`, which is how people keep leading zeros.
-fn shown(number: f64, format: &str) -> Option<String> {
-    let mask: Vec<_> = format.chars().filter(|character| !matches!(character, '\\' | '"')).collect();
-    let is_mask = mask.contains(&'0') && mask.iter().all(|character| matches!(character, '0' | '-' | ' '));
-    if !is_mask || number < 0.0 || number.fract() != 0.0 {
-        return None;
-    }
-    let mut digits: Vec<_> = plain(number).chars().collect();
-    let mut shown: Vec<_> =
-        mask.into_iter().rev().map(|mark| if mark == '0' { digits.pop().unwrap_or('0') } else { mark }).collect();
-    shown.extend(digits.into_iter().rev());
-    Some(shown.into_iter().rev().collect())
 }

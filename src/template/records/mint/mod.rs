@@ -27,6 +27,8 @@ pub struct Minter<'a> {
     source: (SourceId, Arc<Source>),
     decimal_mark: Option<DecimalMark>,
     ids: HashMap<TermId, (Arc<Source>, usize)>,
+    /// By the name given, since a loose match costs more than a whole record.
+    templates: HashMap<String, &'a Template>,
     /// By the proxy's template and the name given.
     proxies: HashMap<(&'a str, String), Result<TermId, String>>,
     pub expandable: Vec<(TermId, &'a Template)>,
@@ -49,7 +51,7 @@ struct Instance<'a, 'i> {
 impl<'a> Minter<'a> {
     pub fn new(catalogue: &'a Catalogue, terms: Terms<'a>, naming: &'a Naming, time_zone: &'a TimeZone) -> Self {
         let source = (SourceId::default(), Arc::new(Source::new("", "")));
-        let (ids, proxies) = Default::default();
+        let (ids, templates, proxies) = Default::default();
         Self {
             catalogue,
             terms,
@@ -58,6 +60,7 @@ impl<'a> Minter<'a> {
             source,
             decimal_mark: None,
             ids,
+            templates,
             proxies,
             expandable: Vec::new(),
             faults: Vec::new(),
@@ -89,7 +92,7 @@ impl<'a> Minter<'a> {
         };
         let template = match (self.stated_template(members)?, template) {
             (Some(template), _) => template,
-            (None, Some(name)) => self.catalogue.find(name).map_err(|error| Fault::new(record.offset, error))?,
+            (None, Some(name)) => self.template(name, record.offset)?,
             (None, None) => {
                 return Err(Fault::new(
                     record.offset,
@@ -112,9 +115,17 @@ impl<'a> Minter<'a> {
         Ok(())
     }
 
-    fn stated_template(&self, members: &[Member<'_>]) -> Result<Option<&'a Template>, Fault> {
-        let find = |name: &Json<'_>| self.catalogue.find(&text(name)?).map_err(|error| Fault::new(name.offset, error));
-        member(members, "template").map(|name| find(&name.value)).transpose()
+    fn template(&mut self, name: &str, offset: usize) -> Result<&'a Template, Fault> {
+        if let Some(template) = self.templates.get(name) {
+            return Ok(template);
+        }
+        let template = self.catalogue.find(name).map_err(|error| Fault::new(offset, error))?;
+        self.templates.insert(name.to_owned(), template);
+        Ok(template)
+    }
+
+    fn stated_template(&mut self, members: &[Member<'_>]) -> Result<Option<&'a Template>, Fault> {
+        member(members, "template").map(|name| self.template(&text(&name.value)?, name.value.offset)).transpose()
     }
 
     /// The IRI for an id that no other record has.
