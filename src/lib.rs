@@ -36,6 +36,7 @@ mod curator;
 mod error;
 mod graph;
 mod rdl;
+mod remote;
 mod report;
 mod server;
 mod shacl;

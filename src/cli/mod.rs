@@ -2,6 +2,7 @@
 
 mod config;
 mod emit;
+mod endpoint;
 mod install;
 mod options;
 mod output;

@@ -1,0 +1,38 @@
+//! The options of the commands that can work on a SPARQL endpoint.
+
+use super::options::seconds;
+use super::output::Failure;
+use crate::remote::{Endpoint, RemoteError};
+use clap::Args;
+use std::time::Duration;
+
+const DEFAULT_TIMEOUT: Duration = Duration::from_secs(300);
+
+#[derive(Args)]
+#[command(next_help_heading = "Endpoint")]
+pub struct EndpointOptions {
+    /// A SPARQL 1.1 endpoint that holds the data; it is only read
+    ///
+    /// Credentials come from PLCS_ENDPOINT_USER and PLCS_ENDPOINT_PASSWORD, or from PLCS_ENDPOINT_TOKEN.
+    #[arg(long, value_name = "URL")]
+    endpoint: Option<String>,
+    /// A graph of the endpoint to use in place of its default graph; several are merged
+    #[arg(long, value_name = "IRI", requires = "endpoint")]
+    graph: Vec<String>,
+    /// The time for one request to the endpoint [default: 300]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, requires = "endpoint")]
+    timeout: Option<Duration>,
+}
+
+impl EndpointOptions {
+    pub fn endpoint(&self) -> Result<Option<Endpoint>, Failure> {
+        let connect = |url: &String| Endpoint::new(url, &self.graph, self.timeout.unwrap_or(DEFAULT_TIMEOUT));
+        Ok(self.endpoint.as_ref().map(connect).transpose()?)
+    }
+}
+
+impl From<RemoteError> for Failure {
+    fn from(error: RemoteError) -> Self {
+        error.to_string().into()
+    }
+}

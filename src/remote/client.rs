@@ -1,0 +1,224 @@
+//! One request of the SPARQL 1.1 Protocol. Only the query operation is used, so nothing can be written.
+
+use super::RemoteError;
+use super::results::{self, Answer};
+use base64::Engine;
+use oxrdf::NamedNode;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::time::Duration;
+use ureq::http::{HeaderValue, Response, Uri};
+use ureq::tls::{PemItem, RootCerts, TlsConfig};
+
+const ATTEMPTS: u32 = 5;
+const FIRST_WAIT: Duration = Duration::from_millis(250);
+const LONGEST_WAIT: Duration = Duration::from_secs(60);
+/// Characters of a server's error text that a message shows.
+const MAX_TEXT: usize = 300;
+
+pub struct Endpoint {
+    agent: ureq::Agent,
+    address: Uri,
+    /// The address without its query string, which may hold a key.
+    url: String,
+    graphs: Vec<NamedNode>,
+    timeout: Duration,
+    credentials: Option<Credentials>,
+    requests: AtomicUsize,
+}
+
+struct Credentials {
+    header: HeaderValue,
+    /// What must not be shown, should a server repeat it.
+    secrets: Vec<String>,
+}
+
+impl Endpoint {
+    /// Credentials and extra certificates come from the environment. Nothing is sent yet.
+    pub fn new(url: &str, graphs: &[String], timeout: Duration) -> Result<Self, RemoteError> {
+        let address = url.parse::<Uri>().ok().filter(|address| matches!(address.scheme_str(), Some("http" | "https")));
+        let address =
+            address.ok_or_else(|| setting("--endpoint needs an address that starts with http:// or https://"))?;
+        if address.authority().is_some_and(|authority| authority.as_str().contains('@')) {
+            return Err(setting(
+                "put credentials in PLCS_ENDPOINT_USER and PLCS_ENDPOINT_PASSWORD, not in the address",
+            ));
+        }
+        let graph = |name: &String| {
+            NamedNode::new(name).map_err(|error| setting(format!("the graph {name:?} is not an absolute IRI: {error}")))
+        };
+        let config = ureq::Agent::config_builder()
+            .http_status_as_error(false)
+            .max_redirects(0)
+            .timeout_global(Some(timeout))
+            .user_agent(concat!("plcs/", env!("CARGO_PKG_VERSION")))
+            .tls_config(TlsConfig::builder().root_certs(roots(&address)?).build());
+        Ok(Self {
+            agent: config.build().new_agent(),
+            address,
+            url: without_query(url).to_owned(),
+            graphs: graphs.iter().map(graph).collect::<Result<_, _>>()?,
+            timeout,
+            credentials: Credentials::from_environment()?,
+            requests: AtomicUsize::new(0),
+        })
+    }
+
+    /// Whether the queries run on chosen graphs, as opposed to the server's default.
+    pub fn has_graphs(&self) -> bool {
+        !self.graphs.is_empty()
+    }
+
+    /// One answer. It is not marked as partial, but may have been cut in silence.
+    pub(super) fn request(&self, query: &str) -> Result<Answer, RemoteError> {
+        let mut response = self.post_patiently(query)?;
+        let (url, status) = (self.url.clone(), response.status().as_u16());
+        match status {
+            300..=399 => {
+                let location = self.excerpt(without_query(header(&response, "location").unwrap_or("no address")));
+                return Err(RemoteError::Redirect { url, location });
+            }
+            401 | 403 => {
+                let advice = match self.credentials {
+                    Some(_) => "check the credentials in the environment",
+                    None => "set PLCS_ENDPOINT_USER and PLCS_ENDPOINT_PASSWORD, or PLCS_ENDPOINT_TOKEN",
+                };
+                return Err(RemoteError::Denied { url, status, advice });
+            }
+            _ => {}
+        }
+        // Virtuoso's "anytime" answers look whole, aggregates included, but for these.
+        if status == 206 || status == 200 && header(&response, "x-sql-state").is_some_and(|state| state != "00000") {
+            let detail = self.excerpt(header(&response, "x-sql-message").unwrap_or("no reason given"));
+            return Err(self.incomplete(format!("the server marks it as partial ({detail}); raise its time limit")));
+        }
+        let body =
+            response.body_mut().with_config().limit(u64::MAX).read_to_vec().map_err(|error| self.failed(error))?;
+        let text = String::from_utf8_lossy(&body);
+        if status != 200 {
+            // Virtuoso repeats the query after its message.
+            let text = self.excerpt(text.split("SPARQL query:").next().unwrap_or_default());
+            return Err(RemoteError::Status { url, status, text });
+        }
+        results::parse(&text, self.requests.fetch_add(1, Relaxed)).map_err(|cause| self.malformed(&cause.to_string()))
+    }
+
+    fn post_patiently(&self, query: &str) -> Result<Response<ureq::Body>, RemoteError> {
+        let mut form = form_urlencoded::Serializer::new(String::new());
+        form.append_pair("query", query);
+        form.extend_pairs(self.graphs.iter().map(|graph| ("default-graph-uri", graph.as_str())));
+        let (form, mut attempt) = (form.finish(), 1);
+        loop {
+            let response = self.post(&form)?;
+            let status @ (429 | 503) = response.status().as_u16() else { return Ok(response) };
+            let wait =
+                header(&response, "retry-after").and_then(retry_after).unwrap_or(FIRST_WAIT * (1 << attempt) / 2);
+            let busy = |outcome| Err(RemoteError::Busy { url: self.url.clone(), status, outcome });
+            if attempt == ATTEMPTS {
+                return busy(format!("stayed so for {ATTEMPTS} attempts"));
+            } else if wait > LONGEST_WAIT.min(self.timeout) {
+                return busy(format!("asks for a wait of {} s; try again then", wait.as_secs_f64()));
+            }
+            std::thread::sleep(wait);
+            attempt += 1;
+        }
+    }
+
+    fn post(&self, form: &str) -> Result<Response<ureq::Body>, RemoteError> {
+        let send = || {
+            let mut request = self.agent.post(&self.address).header("accept", "application/sparql-results+json");
+            if let Some(credentials) = &self.credentials {
+                request = request.header("authorization", &credentials.header);
+            }
+            request.content_type("application/x-www-form-urlencoded").send(form)
+        };
+        match send() {
+            // A server may close an idle connection just as it is used again.
+            Err(ureq::Error::Io(_)) if self.requests.load(Relaxed) > 0 => send(),
+            outcome => outcome,
+        }
+        .map_err(|error| self.failed(error))
+    }
+
+    fn failed(&self, error: ureq::Error) -> RemoteError {
+        let url = self.url.clone();
+        match error {
+            ureq::Error::Timeout(_) => RemoteError::Timeout { url, limit: self.timeout },
+            ureq::Error::Io(cause) => RemoteError::Unreachable { url, cause: self.excerpt(&cause.to_string()) },
+            other => RemoteError::Unreachable { url, cause: self.excerpt(&other.to_string()) },
+        }
+    }
+
+    pub(super) fn incomplete(&self, cause: impl Into<String>) -> RemoteError {
+        RemoteError::Incomplete { url: self.url.clone(), cause: cause.into() }
+    }
+
+    pub(super) fn malformed(&self, cause: &str) -> RemoteError {
+        RemoteError::Malformed { url: self.url.clone(), cause: self.excerpt(cause) }
+    }
+
+    /// A server's words on one line, without our secrets.
+    fn excerpt(&self, text: &str) -> String {
+        let secrets = self.credentials.iter().flat_map(|credentials| &credentials.secrets);
+        let text =
+            secrets.filter(|secret| !secret.is_empty()).fold(text.to_owned(), |text, it| text.replace(it, "***"));
+        let words: Vec<_> = text.split_whitespace().take(MAX_TEXT).collect();
+        words.join(" ").chars().filter(|character| !character.is_control()).take(MAX_TEXT).collect()
+    }
+}
+
+impl Credentials {
+    fn from_environment() -> Result<Option<Self>, RemoteError> {
+        let read = |name: &str| std::env::var(format!("PLCS_ENDPOINT_{name}")).ok().filter(|value| !value.is_empty());
+        let (scheme, secrets) = match (read("USER"), read("PASSWORD"), read("TOKEN")) {
+            (None, None, None) => return Ok(None),
+            (None, None, Some(token)) => ("Bearer", vec![token.trim().to_owned()]),
+            (Some(user), password, None) => {
+                let password = password.unwrap_or_default();
+                (
+                    "Basic",
+                    vec![base64::engine::general_purpose::STANDARD.encode(format!("{user}:{password}")), password],
+                )
+            }
+            (None, Some(_), None) => return Err(setting("PLCS_ENDPOINT_PASSWORD is set, but not PLCS_ENDPOINT_USER")),
+            _ => return Err(setting("set PLCS_ENDPOINT_TOKEN or PLCS_ENDPOINT_USER and its password, not both")),
+        };
+        let mut header = HeaderValue::from_str(&format!("{scheme} {}", secrets[0]))
+            .map_err(|_| setting("PLCS_ENDPOINT_TOKEN holds a character that HTTP does not allow"))?;
+        header.set_sensitive(true);
+        Ok(Some(Self { header, secrets }))
+    }
+}
+
+/// A server inside an organisation often has a certificate from that organisation's own authority.
+fn roots(address: &Uri) -> Result<RootCerts, RemoteError> {
+    let path =
+        std::env::var_os("SSL_CERT_FILE").filter(|path| !path.is_empty() && address.scheme_str() == Some("https"));
+    let Some(path) = path else { return Ok(RootCerts::WebPki) };
+    let text = std::fs::read(&path)
+        .map_err(|error| setting(format!("cannot read {}, which SSL_CERT_FILE names: {error}", path.display())))?;
+    let certificates = ureq::tls::parse_pem(&text).filter_map(|item| match item {
+        Ok(PemItem::Certificate(certificate)) => Some(certificate),
+        _ => None,
+    });
+    Ok(RootCerts::new_with_certs(&certificates.collect::<Vec<_>>()))
+}
+
+fn setting(message: impl Into<String>) -> RemoteError {
+    RemoteError::Setting(message.into())
+}
+
+fn header<'r>(response: &'r Response<ureq::Body>, name: &str) -> Option<&'r str> {
+    Some(response.headers().get(name)?.to_str().unwrap_or_default())
+}
+
+fn without_query(url: &str) -> &str {
+    url.split('?').next().unwrap_or_default()
+}
+
+/// Seconds, or a date.
+fn retry_after(text: &str) -> Option<Duration> {
+    text.trim().parse().ok().map(Duration::from_secs).or_else(|| {
+        let time = jiff::fmt::rfc2822::parse(text).ok()?.timestamp();
+        Some(time.duration_since(jiff::Timestamp::now()).try_into().unwrap_or_default())
+    })
+}

@@ -1,0 +1,181 @@
+//! A user's own query, in each of SPARQL's four forms: the whole answer, or an error.
+
+use super::paging::{Pages, list, select_distinct, variables};
+use super::results::Row;
+use super::{Endpoint, RemoteError};
+use crate::sparql::{SparqlError, algebra, text};
+use foldhash::{HashMap, HashSet};
+use oxrdf::{BlankNode, Term, Triple, Variable};
+use sparesults::QuerySolution;
+use spargebra::algebra::{GraphPattern, OrderExpression, QueryDataset};
+use spargebra::term::{TermPattern, TriplePattern};
+use spargebra::{Query, SparqlParser};
+use std::sync::Arc;
+
+/// How many blank nodes deep a description may go.
+const MAX_DEPTH: usize = 16;
+
+impl Endpoint {
+    /// All rows of a `SELECT`, in its own order. The query must declare its prefixes.
+    pub fn select(&self, query: &str) -> Result<(Vec<Variable>, Vec<QuerySolution>), RemoteError> {
+        let Query::Select { dataset, pattern, .. } = parse(query)? else { return Err(expected("a SELECT")) };
+        let (variables, rows) = self.all_rows(query, dataset.as_ref(), pattern)?;
+        let shared: Arc<[Variable]> = variables.as_slice().into();
+        Ok((variables, rows.into_iter().map(|row| (Arc::clone(&shared), row).into()).collect()))
+    }
+
+    pub fn ask(&self, query: &str) -> Result<bool, RemoteError> {
+        let Query::Ask { .. } = parse(query)? else { return Err(expected("an ASK")) };
+        let answer = self.request(query)?;
+        match (answer.boolean, &answer.variables[..], &answer.rows.concat()[..]) {
+            (Some(boolean), ..) => Ok(boolean),
+            // Virtuoso 7 answers with a table.
+            (None, [name], row) if name.as_str() == "__ASK_RETVAL" => {
+                Ok(matches!(row, [Some(Term::Literal(value))] if value.value() == "1"))
+            }
+            _ => Err(self.malformed("it is neither true nor false")),
+        }
+    }
+
+    /// The triples of a `CONSTRUCT` or a `DESCRIBE`. They are made here from rows, since only rows can be counted.
+    pub fn triples(&self, query: &str) -> Result<Vec<Triple>, RemoteError> {
+        let mut triples = match parse(query)? {
+            Query::Construct { template, dataset, pattern, .. } => {
+                let pattern = projected(pattern);
+                let (variables, rows) = self.all_rows(&spell(dataset.clone(), &pattern), dataset.as_ref(), pattern)?;
+                rows.iter().flat_map(|row| instantiate(&template, &variables, row)).collect()
+            }
+            Query::Describe { dataset, pattern, .. } => self.describe(dataset.as_ref(), projected(pattern))?,
+            _ => return Err(expected("a CONSTRUCT or a DESCRIBE")),
+        };
+        let mut seen = HashSet::default();
+        triples.retain(|triple| seen.insert(triple.clone()));
+        Ok(triples)
+    }
+
+    /// Each resource's own triples, and those of the blank nodes below it.
+    fn describe(&self, dataset: Option<&QueryDataset>, resources: GraphPattern) -> Result<Vec<Triple>, RemoteError> {
+        let (select, names) = (spell(None, &resources), projection(&resources));
+        let from = dataset.map(ToString::to_string).unwrap_or_default();
+        let mut branches = Vec::new();
+        for depth in 0..MAX_DEPTH {
+            for name in &names {
+                let (mut steps, mut subject) = (format!("FILTER (BOUND({name}))"), name.to_string());
+                steps = format!("{{ {{ {select} }} {steps} }}");
+                for step in 0..depth {
+                    steps += &format!(" {subject} ?plcs_p{step} ?plcs_b{step} . FILTER (isBlank(?plcs_b{step}))");
+                    subject = format!("?plcs_b{step}");
+                }
+                branches.push(format!("{{ {steps} {subject} ?plcs_p ?plcs_o . BIND ({subject} AS ?plcs_s) }}"));
+            }
+            let query = format!("SELECT DISTINCT ?plcs_s ?plcs_p ?plcs_o{from} {{ {} }}", branches.join(" UNION "));
+            let rows = self.select(&query)?.1;
+            let triples: Vec<_> = rows.iter().filter_map(|row| triple(row.get(0)?, row.get(1)?, row.get(2)?)).collect();
+            let subjects: HashSet<Term> = triples.iter().map(|triple| triple.subject.clone().into()).collect();
+            let is_open = |triple: &Triple| triple.object.is_blank_node() && !subjects.contains(&triple.object);
+            // A blank node may have no triples at all, which shows when the next level adds none.
+            if !triples.iter().any(is_open) || depth > 0 && self.is_exhausted(&from, &branches, names.len())? {
+                return Ok(triples);
+            }
+        }
+        Err(self.incomplete(format!("the description goes more than {MAX_DEPTH} blank nodes deep")))
+    }
+
+    fn is_exhausted(&self, from: &str, branches: &[String], last: usize) -> Result<bool, RemoteError> {
+        let names = variables(["plcs_s", "plcs_p", "plcs_o"]);
+        let count = |branches: &[String]| self.count(from, &select_distinct(&names, &branches.join(" UNION ")));
+        Ok(count(branches)? == count(&branches[..branches.len() - last])?)
+    }
+
+    /// The query is sent as written first. Only if that answer is cut is it asked for in pages.
+    fn all_rows(
+        &self,
+        query: &str,
+        dataset: Option<&QueryDataset>,
+        pattern: GraphPattern,
+    ) -> Result<(Vec<Variable>, Vec<Row>), RemoteError> {
+        let (variables, dataset) = (&projection(&pattern), &dataset.map(ToString::to_string).unwrap_or_default());
+        let (mut whole, start, limit) = match pattern {
+            GraphPattern::Slice { inner, start, length } => (*inner, start, length),
+            other => (other, 0, None),
+        };
+        let rows = self.rows(variables, query)?;
+        if Some(rows.len()) == limit {
+            return Ok((variables.clone(), rows));
+        }
+        let select = spell(None, &whole);
+        let total = self.count(dataset, &select)?;
+        let length = total.saturating_sub(start).min(limit.unwrap_or(usize::MAX));
+        if rows.len() == length {
+            return Ok((variables.clone(), rows));
+        } else if rows.len() > length || variables.is_empty() {
+            return Err(self.incomplete(format!("the server counts {length} rows, but gave {}", rows.len())));
+        }
+        break_ties(&mut whole, variables);
+        let rows = self.pages(&Pages { variables, dataset, sorted: &spell(None, &whole), start, length })?;
+        // Of a slice, all that can be said is that it has no more repeats than the whole.
+        let different = self.count(dataset, &format!("SELECT DISTINCT {} {{ {{ {select} }} }}", list(variables)))?;
+        self.check_overlap(&rows, different.saturating_sub(total - length))?;
+        Ok((variables.clone(), rows))
+    }
+}
+
+fn parse(query: &str) -> Result<Query, SparqlError> {
+    text::parse_query(query, SparqlParser::new())
+}
+
+fn expected(form: &str) -> RemoteError {
+    SparqlError::Unsupported(format!("the query must be {form}")).into()
+}
+
+fn spell(dataset: Option<QueryDataset>, pattern: &GraphPattern) -> String {
+    Query::Select { dataset, pattern: pattern.clone(), base_iri: None }.to_string()
+}
+
+fn projection(pattern: &GraphPattern) -> Vec<Variable> {
+    let mut variables = Vec::new();
+    pattern.on_in_scope_variable(|name| variables.extend((!variables.contains(name)).then(|| name.clone())));
+    variables
+}
+
+/// The pattern as that of a `SELECT`.
+fn projected(pattern: GraphPattern) -> GraphPattern {
+    match pattern {
+        GraphPattern::Slice { inner, start, length } => {
+            GraphPattern::Slice { inner: Box::new(projected(*inner)), start, length }
+        }
+        GraphPattern::Project { .. } => pattern,
+        _ => GraphPattern::Project { variables: projection(&pattern), inner: Box::new(pattern) },
+    }
+}
+
+/// Sorts by all the variables after the query's own keys, so that each page sees the same order.
+fn break_ties(pattern: &mut GraphPattern, variables: &[Variable]) {
+    let keys = variables.iter().map(|variable| OrderExpression::Asc(variable.clone().into()));
+    match pattern {
+        GraphPattern::Distinct { inner } | GraphPattern::Reduced { inner } => break_ties(inner, variables),
+        GraphPattern::Project { inner, .. } => match &mut **inner {
+            GraphPattern::OrderBy { expression, .. } => expression.extend(keys),
+            other => {
+                *other = GraphPattern::OrderBy { inner: Box::new(algebra::take(other)), expression: keys.collect() };
+            }
+        },
+        _ => {}
+    }
+}
+
+fn instantiate(template: &[TriplePattern], variables: &[Variable], row: &Row) -> Vec<Triple> {
+    let mut blanks: HashMap<BlankNode, BlankNode> = HashMap::default();
+    let mut fill = |term: TermPattern| match term {
+        TermPattern::Variable(name) => row[variables.iter().position(|other| *other == name)?].clone(),
+        TermPattern::BlankNode(node) => Some(blanks.entry(node).or_default().clone().into()),
+        TermPattern::NamedNode(node) => Some(node.into()),
+        TermPattern::Literal(literal) => Some(literal.into()),
+    };
+    let triples = template.iter().cloned();
+    triples.filter_map(|it| triple(&fill(it.subject)?, &fill(it.predicate.into())?, &fill(it.object)?)).collect()
+}
+
+pub(super) fn triple(subject: &Term, predicate: &Term, object: &Term) -> Option<Triple> {
+    Triple::from_terms(subject.clone(), predicate.clone(), object.clone()).ok()
+}

@@ -1,0 +1,104 @@
+//! All the rows of a query, from a server that may cut answers short and not say so.
+//!
+//! A count is one row, which no row limit cuts. An answer is complete when it has as many rows as were counted.
+
+use super::results::Row;
+use super::{Endpoint, RemoteError};
+use foldhash::HashSet;
+use oxrdf::{Term, Variable};
+
+const PAGE: usize = 10_000;
+
+/// A sorted `SELECT`, and the part of its rows that is wanted.
+pub struct Pages<'a> {
+    pub variables: &'a [Variable],
+    /// The `FROM` clauses, which a subquery cannot have.
+    pub dataset: &'a str,
+    pub sorted: &'a str,
+    pub start: usize,
+    pub length: usize,
+}
+
+impl Endpoint {
+    /// The number of rows of a `SELECT` that has no prologue.
+    pub(super) fn count(&self, dataset: &str, select: &str) -> Result<usize, RemoteError> {
+        let answer = self.request(&format!("SELECT (COUNT(*) AS ?plcs_rows){dataset} WHERE {{ {{ {select} }} }}"))?;
+        match answer.rows.concat().as_slice() {
+            [Some(Term::Literal(count))] => count.value().parse().map_err(|_| self.malformed("a count is no number")),
+            _ => Err(self.incomplete("a query for a count gave no count")),
+        }
+    }
+
+    pub(super) fn count_distinct(&self, variables: &[Variable], pattern: &str) -> Result<usize, RemoteError> {
+        self.count("", &select_distinct(variables, pattern))
+    }
+
+    /// All different rows of a graph pattern.
+    pub(super) fn distinct(&self, variables: &[Variable], pattern: &str) -> Result<Vec<Row>, RemoteError> {
+        let (select, length) = (select_distinct(variables, pattern), self.count_distinct(variables, pattern)?);
+        if length == 0 {
+            return Ok(Vec::new());
+        }
+        if length <= PAGE {
+            let rows = self.rows(variables, &select)?;
+            if rows.len() == length {
+                return Ok(rows);
+            }
+        }
+        let sorted = format!("{select} ORDER BY {}", list(variables));
+        let rows = self.pages(&Pages { variables, dataset: "", sorted: &sorted, start: 0, length })?;
+        self.check_overlap(&rows, length)?;
+        Ok(rows)
+    }
+
+    pub(super) fn pages(&self, pages: &Pages<'_>) -> Result<Vec<Row>, RemoteError> {
+        let Pages { variables, dataset, sorted, start, length } = *pages;
+        let mut rows = Vec::new();
+        while rows.len() < length {
+            // Virtuoso refuses a deep OFFSET beside ORDER BY (MaxSortedTopRows), but not one around it.
+            let (limit, offset) = (PAGE.min(length - rows.len()), start + rows.len());
+            let names = list(variables);
+            let query = format!("SELECT {names}{dataset} WHERE {{ {{ {sorted} }} }} LIMIT {limit} OFFSET {offset}");
+            let page = self.rows(variables, &query)?;
+            if page.is_empty() || page.len() > limit {
+                let got = rows.len() + page.len();
+                return Err(self.incomplete(format!("the server counts {length} rows, but gave {got}")));
+            }
+            rows.extend(page);
+        }
+        Ok(rows)
+    }
+
+    /// Pages that overlap have left other rows out.
+    pub(super) fn check_overlap(&self, rows: &[Row], different: usize) -> Result<(), RemoteError> {
+        match rows.iter().collect::<HashSet<_>>().len() {
+            seen if seen >= different => Ok(()),
+            seen => Err(self.incomplete(format!(
+                "its pages hold {seen} different rows of {different}; the data changed, or the server keeps no order"
+            ))),
+        }
+    }
+
+    /// One answer, with its columns in the order of `variables`.
+    pub(super) fn rows(&self, variables: &[Variable], query: &str) -> Result<Vec<Row>, RemoteError> {
+        let answer = self.request(query)?;
+        let columns: Vec<_> = variables.iter().map(|name| answer.variables.iter().position(|it| it == name)).collect();
+        if answer.boolean.is_some() || !columns.is_empty() && columns.iter().all(Option::is_none) {
+            return Err(self.malformed("it has none of the query's variables"));
+        }
+        let arrange = |mut row: Row| columns.iter().map(|column| row[(*column)?].take()).collect();
+        Ok(answer.rows.into_iter().map(arrange).collect())
+    }
+}
+
+pub fn select_distinct(variables: &[Variable], pattern: &str) -> String {
+    format!("SELECT DISTINCT {} WHERE {{\n{pattern}\n}}", list(variables))
+}
+
+pub fn list<T: ToString>(items: impl IntoIterator<Item = T>) -> String {
+    items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(" ")
+}
+
+pub fn variables<const N: usize>(names: [&str; N]) -> [Variable; N] {
+    names.map(Variable::new_unchecked)
+}
