@@ -65,6 +65,9 @@ impl Templates {
 pub struct Explain {
     /// The rule's name, as a finding gives it
     rule: Option<String>,
+    /// Print the SPARQL queries that find its faults at any endpoint
+    #[arg(long, requires = "rule")]
+    sparql: bool,
     #[command(flatten)]
     rules: RuleOptions,
 }
@@ -73,6 +76,7 @@ impl Explain {
     pub fn run(self) -> Result<Outcome, Failure> {
         let validator = self.rules.validator()?;
         let text = match &self.rule {
+            Some(rule) if self.sparql => validator.explain_sparql(rule)?,
             Some(rule) => validator.explain(rule)?,
             None => validator
                 .rules

@@ -1,6 +1,7 @@
 //! `plcs validate`.
 
 use super::Outcome;
+use super::endpoint::EndpointOptions;
 use super::options::{InputOptions, PolicyOptions, RuleOptions};
 use super::output::{self, Failure};
 use super::progress::Bar;
@@ -21,11 +22,13 @@ Examples:
   plcs validate --no-builtin --shapes shapes.ttl data/ --format sarif")]
 pub struct Validate {
     /// Files or folders, checked as one population; - is standard input
-    #[arg(value_name = "INPUT", required_unless_present = "store")]
+    #[arg(value_name = "INPUT", required_unless_present_any = ["store", "endpoint"], conflicts_with = "endpoint")]
     inputs: Vec<PathBuf>,
     /// Check everything in this store instead
-    #[arg(long, value_name = "DIR", conflicts_with = "inputs")]
+    #[arg(long, value_name = "DIR", conflicts_with_all = ["inputs", "endpoint"])]
     store: Option<PathBuf>,
+    #[command(flatten)]
+    endpoint: EndpointOptions,
     #[command(flatten)]
     report: ReportOptions,
     #[command(flatten)]
@@ -76,6 +79,9 @@ impl ReportOptions {
         if file.is_some() {
             output::note(&report.verdict());
         }
+        if report.unchecked > 0 {
+            return Err(format!("{} not checked, so there is no verdict", count(report.unchecked, "constraint")).into());
+        }
         Ok(if report.passes(fail_on) { Outcome::Passed } else { Outcome::Findings })
     }
 }
@@ -91,9 +97,10 @@ impl Validate {
         if !builder.is_builtin && builder.shapes.is_empty() && self.store.is_none() {
             return Err("--no-builtin leaves no shapes; give some with --shapes".into());
         }
-        let mut report = match &self.store {
-            Some(folder) => Store::open(&Place::Existing(folder.clone()), builder, Rules::Add)?.validate()?,
-            None => builder.build()?.validate(self.input.inputs(&self.inputs))?,
+        let mut report = match (&self.store, self.endpoint.endpoint()?) {
+            (Some(folder), _) => Store::open(&Place::Existing(folder.clone()), builder, Rules::Add)?.validate()?,
+            (_, Some(endpoint)) => builder.build()?.validate_endpoint(&endpoint).map_err(|error| error.to_string())?,
+            _ => builder.build()?.validate(self.input.inputs(&self.inputs))?,
         };
         drop(bar);
         if let Some(path) = &self.write_baseline {

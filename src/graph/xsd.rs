@@ -147,7 +147,7 @@ fn floating<T: FromStr>(text: &str) -> Option<T> {
 
 type Bounds = (Option<&'static str>, Option<&'static str>);
 
-fn integer_range(datatype: &str) -> Option<Bounds> {
+pub fn integer_range(datatype: &str) -> Option<Bounds> {
     Some(match datatype {
         "integer" => (None, None),
         "nonNegativeInteger" => (Some("0"), None),

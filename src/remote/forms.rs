@@ -1,5 +1,6 @@
 //! A user's own query, in each of SPARQL's four forms: the whole answer, or an error.
 
+use super::generate::bracket_operands;
 use super::paging::{Pages, list, select_distinct, variables};
 use super::results::Row;
 use super::{Endpoint, RemoteError};
@@ -129,7 +130,9 @@ fn expected(form: &str) -> RemoteError {
 }
 
 fn spell(dataset: Option<QueryDataset>, pattern: &GraphPattern) -> String {
-    Query::Select { dataset, pattern: pattern.clone(), base_iri: None }.to_string()
+    let mut pattern = pattern.clone();
+    bracket_operands(&mut pattern);
+    Query::Select { dataset, pattern, base_iri: None }.to_string()
 }
 
 fn projection(pattern: &GraphPattern) -> Vec<Variable> {

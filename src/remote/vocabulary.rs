@@ -20,7 +20,7 @@ pub struct Census {
     pub predicates: HashSet<NamedNode>,
     /// All objects of `rdf:type`, and of each predicate by which a proxy names a term.
     pub objects: HashMap<NamedNode, Vec<Term>>,
-    /// The library's IRIs that it uses.
+    /// IRIs that it is known to use. It may use others, as objects.
     pub mentioned: HashSet<NamedNode>,
     /// The IRIs whose own triples were all fetched.
     pub described: HashSet<NamedNode>,
@@ -51,24 +51,22 @@ impl Endpoint {
         }
         let keys = builder.dictionary.ids().filter_map(|id| builder.dictionary.key(id).strip_prefix('<'));
         let library: Vec<_> = keys.filter_map(|iri| NamedNode::new(iri).ok()).collect();
-        let mut terms = Vec::new();
-        for chunk in library.chunks(CHUNK).filter(|_| !census.predicates.is_empty()) {
-            let using =
-                |pattern| self.column(&format!("VALUES ?term {{ {} }} FILTER EXISTS {{ {pattern} }}", list(chunk)));
-            terms.extend(using("?term ?p ?o")?);
-            terms.extend(using("?s ?p ?term")?);
-        }
-        census.mentioned = iris(terms.clone()).collect();
-        census.mentioned.extend(library.into_iter().filter(|iri| census.predicates.contains(iri)));
+        let mut terms: Vec<Term> = Vec::new();
         for kind in [owl::CLASS, rdfs::CLASS, owl::NAMED_INDIVIDUAL] {
             if census.objects[&rdf::TYPE.into_owned()].contains(&kind.into()) {
                 terms.extend(self.column(&format!("?term a {kind}"))?);
             }
         }
         terms.extend(census.objects.values().flatten().cloned());
-        terms.extend(triples.iter().flat_map(|triple| [triple.subject.clone().into(), triple.object.clone()]));
-        census.described = iris(terms).filter(is_sendable).collect();
-        triples.extend(self.outgoing(&census.described)?);
+        let ends = |triple: &Triple| [triple.subject.clone().into(), triple.object.clone()];
+        terms.extend(triples.iter().flat_map(ends));
+        census.mentioned = iris(terms).chain(census.predicates.iter().cloned()).collect();
+        census.described = census.mentioned.iter().cloned().chain(library).filter(is_sendable).collect();
+        if !census.predicates.is_empty() {
+            triples.extend(self.outgoing(&census.described)?);
+        }
+        census.mentioned.extend(iris(triples.iter().flat_map(ends)));
+        triples.sort_by_cached_key(Triple::to_string);
         builder.extend(&triples);
         Ok(census)
     }
@@ -83,7 +81,8 @@ impl Endpoint {
     }
 
     fn statements(&self, pattern: &str) -> Result<Vec<Triple>, RemoteError> {
-        Ok(self.distinct(&variables(["s", "p", "o"]), pattern)?.iter().filter_map(|row| statement(row)).collect())
+        let rows = self.distinct(&variables(["s", "p", "o"]), pattern)?;
+        Ok(rows.iter().filter_map(|row| statement(row)).collect())
     }
 
     /// The values of `?term`.

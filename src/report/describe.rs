@@ -28,6 +28,7 @@ pub struct Describer<'a> {
     /// The predicates by which a proxy points at what it stands for.
     keys: Vec<TermId>,
     profiles: Vec<Vec<OnceLock<Profile>>>,
+    is_whole: bool,
 }
 
 /// What the shapes say about reporting one constraint.
@@ -47,7 +48,12 @@ impl<'a> Describer<'a> {
         let keys = run.shapes.graph.statements(plcs::KEY).iter().map(|(_, key)| run.scope.import(*key)).collect();
         let profiles =
             run.shapes.shapes.iter().map(|shape| shape.constraints.iter().map(|_| OnceLock::new()).collect());
-        Self { run, names, rules, keys, profiles: profiles.collect() }
+        Self { run, names, rules, keys, profiles: profiles.collect(), is_whole: true }
+    }
+
+    /// For a graph with only the triples around each result, in which nested shapes cannot be checked again.
+    pub fn on_excerpt(self) -> Self {
+        Self { is_whole: false, ..self }
     }
 
     pub fn describe(&self, results: &[ValidationResult]) -> Result<Vec<Finding>, ShapeError> {
@@ -79,7 +85,7 @@ impl<'a> Describer<'a> {
         let (mut details, mut matches) = (Vec::new(), Vec::new());
         let kind = &self.run.constraint(result).kind;
         if let (Kind::Node(_) | Kind::And(_) | Kind::Or(_) | Kind::Xone(_), Some(value), false) =
-            (kind, result.value, profile.is_named)
+            (kind, result.value, profile.is_named || !self.is_whole)
         {
             for (shape, number) in kind.shapes().into_iter().zip(1..) {
                 let causes = explain(shape, value)?;
@@ -110,7 +116,13 @@ impl<'a> Describer<'a> {
         finding.message =
             match finding.translations.iter().min_by_key(|text| language_rank(text.language(), self.names.language)) {
                 Some(text) => text.value().to_owned(),
-                None => message::standard(self.run, self.names, result, profile.path_name.as_deref(), matches.len()),
+                None => message::standard(
+                    self.run,
+                    self.names,
+                    result,
+                    profile.path_name.as_deref(),
+                    self.is_whole.then_some(matches.len()),
+                ),
             };
         finding.route = graph.key(result.focus).is_blank().then(|| place::route(graph, result.focus)).flatten();
         finding.location = self.locate(result, profile, &mut finding.notes).or_else(|| graph.locate_node(result.focus));

@@ -2,6 +2,7 @@
 
 use super::count;
 use super::names::Names;
+use crate::graph::path::Path;
 use crate::graph::vocab::{rdf, rdfs, sh};
 use crate::graph::xsd;
 use crate::graph::{TermId, Triples};
@@ -24,12 +25,13 @@ pub fn fill(template: &str, lookup: &dyn Fn(&str) -> Option<String>) -> String {
 }
 
 /// `path` is how to spell the shape's path, and `matches` how many alternatives the value conforms to.
+/// That is not known in an excerpt of the data, and nor are the values at the end of a longer path.
 pub fn standard(
     run: &Run<'_>,
     names: Names<'_>,
     result: &ValidationResult,
     path: Option<&str>,
-    matches: usize,
+    matches: Option<usize>,
 ) -> String {
     let own = |term: &TermId| names.labelled(run.scope.import(*term));
     let shape = |id: &ShapeId| shape_name(&run.shapes.graph, run.shapes[*id].node);
@@ -42,8 +44,11 @@ pub fn standard(
     };
     let must = |demand: String| found("", demand);
     let constraint = run.constraint(result);
+    let lacks_values = matches.is_none() && !matches!(run.shapes[result.shape].path, Some(Path::Forward(_)));
     match &constraint.kind {
         Kind::MinCount(1) => format!("{subject} is missing"),
+        Kind::MinCount(least) if lacks_values => format!("{subject} needs at least {least} values"),
+        Kind::MaxCount(most) if lacks_values => format!("{subject} may have at most {}", count(*most, "value")),
         Kind::MinCount(least) => {
             format!("{subject} has {}, but needs at least {least}", count(values().len(), "value"))
         }
@@ -95,7 +100,8 @@ pub fn standard(
         Kind::And(shapes) => must(format!("conform to all of {}", count(shapes.len(), "shape"))),
         Kind::Or(shapes) => must(format!("conform to at least one of {}", count(shapes.len(), "alternative"))),
         Kind::Xone(shapes) => {
-            must(format!("conform to exactly one of {}; it conforms to {matches}", count(shapes.len(), "alternative")))
+            let matches = matches.map(|matches| format!("; it conforms to {matches}")).unwrap_or_default();
+            must(format!("conform to exactly one of {}{matches}", count(shapes.len(), "alternative")))
         }
         Kind::QualifiedMinCount(qualified, least) => {
             format!("{subject} needs at least {} conforming to {}", count(*least, "value"), shape(&qualified.shape))

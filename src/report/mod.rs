@@ -40,6 +40,8 @@ pub struct Report {
     /// Findings that were left out because of `--ignore`, and because of the baseline.
     pub(crate) ignored: usize,
     pub(crate) accepted: usize,
+    /// Constraints that an endpoint did not check. Each has a notice.
+    pub(crate) unchecked: usize,
     pub(crate) prefixes: Prefixes,
     pub(crate) rules: Arc<Rules>,
 }
@@ -47,12 +49,12 @@ pub struct Report {
 impl Report {
     /// SHACL's verdict: there is no finding of any severity.
     pub fn conforms(&self) -> bool {
-        self.findings.is_empty()
+        self.findings.is_empty() && self.unchecked == 0
     }
 
     /// Whether no finding is as severe as `fail_on`, or more.
     pub fn passes(&self, fail_on: Severity) -> bool {
-        self.findings.iter().all(|finding| finding.severity < fail_on)
+        self.unchecked == 0 && self.findings.iter().all(|finding| finding.severity < fail_on)
     }
 
     /// The findings, in the order of file and line.
@@ -98,6 +100,9 @@ impl Report {
             .collect();
         let found = if parts.is_empty() { "no findings".to_owned() } else { parts.join(", ") };
         match self.focus_nodes {
+            _ if self.unchecked > 0 => {
+                format!("INCOMPLETE: {} not checked; {found}", count(self.unchecked, "constraint"))
+            }
             Some(0) if parts.is_empty() => "NOTHING WAS CHECKED: no shape matched any node".to_owned(),
             Some(nodes @ 1..) => format!("{found} in {} checked", count(nodes, "node")),
             _ => found,

@@ -6,6 +6,7 @@ mod derived;
 mod emit;
 mod explain;
 mod read;
+mod remote;
 
 pub use builder::ValidatorBuilder;
 
@@ -15,7 +16,7 @@ use crate::graph::{Graph, Prefixes, TermId, Triples};
 use crate::rdl::{self, Library};
 use crate::report::{Describer, Names, Policy, Report, Rules};
 use crate::shacl::model::Target;
-use crate::shacl::{NodeSet, Notice, Run, Settings, ShapeId, Shapes};
+use crate::shacl::{NodeSet, Notice, Run, Settings, ShapeId, Shapes, ValidationResult};
 use crate::template::Catalogue;
 use crate::{Error, builtin};
 use read::Reading;
@@ -168,23 +169,18 @@ impl Validator {
                 &self.rules,
                 added,
             ));
-            // A stand-in matters if the data names it, or failed a restriction to it.
-            let failed: foldhash::HashSet<_> =
-                results.iter().map(|result| run.constraint(result).parameter.1).collect();
-            let matters = |key: &str| {
-                data.id(key).is_some_and(|id| !data.is_background(id))
-                    || self.shapes.graph.id(key).is_some_and(|id| failed.contains(&id))
-            };
-            let unbound = self
-                .library
-                .unbound()
-                .into_iter()
-                .map(|term| self.library.graph.key(term))
-                .filter(|key| matters(key.as_str()));
-            report.unbound = unbound.filter_map(|key| Some(key.iri()?.to_owned())).collect();
+            report.unbound = self.unbound(run, &results, &|key| data.id(key).is_some_and(|id| !data.is_background(id)));
         }
         self.finish(&mut report);
         Ok(report)
+    }
+
+    /// The unbound stand-ins that matter: those that the data names, or failed a restriction to.
+    fn unbound(&self, run: &Run<'_>, results: &[ValidationResult], is_named: &dyn Fn(&str) -> bool) -> Vec<String> {
+        let failed: foldhash::HashSet<_> = results.iter().map(|result| run.constraint(result).parameter.1).collect();
+        let matters = |key: &str| is_named(key) || self.shapes.graph.id(key).is_some_and(|id| failed.contains(&id));
+        let keys = self.library.unbound().into_iter().map(|term| self.library.graph.key(term));
+        keys.filter(|key| matters(key.as_str())).filter_map(|key| Some(key.iri()?.to_owned())).collect()
     }
 
     /// A report with no findings yet.

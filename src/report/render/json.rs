@@ -15,6 +15,7 @@ struct Document<'a> {
     unbound_stand_ins: &'a [String],
     ignored: usize,
     accepted: usize,
+    unchecked: usize,
 }
 
 #[derive(Serialize)]
@@ -66,6 +67,7 @@ pub fn write(report: &Report, out: &mut impl Write) -> io::Result<()> {
         unbound_stand_ins: &report.unbound,
         ignored: report.ignored,
         accepted: report.accepted,
+        unchecked: report.unchecked,
     };
     serde_json::to_writer_pretty(&mut *out, &document)?;
     writeln!(out)

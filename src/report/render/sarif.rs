@@ -23,7 +23,7 @@ pub fn write(report: &Report, out: &mut impl Write) -> io::Result<()> {
                 "rules": names.iter().map(|name| rule(report, name)).collect::<Value>(),
             }},
             "invocations": [{
-                "executionSuccessful": true,
+                "executionSuccessful": report.unchecked == 0,
                 "toolExecutionNotifications": notifications.map(|(level, text)| json!({ "level": level, "message": message(&text) })).collect::<Value>(),
             }],
             "columnKind": "unicodeCodePoints",

@@ -1,0 +1,230 @@
+//! What each kind of constraint means, as patterns that match where it is broken.
+
+use super::Unsendable;
+use super::embedded::Embedder;
+use super::literals::{compares, expression, has_datatype, test};
+use super::logic::{Atom, Block, FALSE, Formula, Fresh, Item, Node, TRUE};
+use crate::graph::path::Path;
+use crate::graph::vocab::{rdf, rdfs};
+use crate::graph::{TermId, Triples};
+use crate::shacl::model::{Constraint, Kind, Qualified};
+use crate::shacl::{ShapeId, Shapes};
+use oxrdf::{Literal, NamedNode, Term, Variable};
+use spargebra::algebra::Expression;
+
+/// Up to this many different values are found by a join, which needs no subquery.
+const JOINED: usize = 3;
+/// A shape that comes to more shapes than this is not spelt out.
+const MAX_WEIGHT: u32 = 1000;
+
+pub struct Translator<'a> {
+    pub shapes: &'a Shapes,
+    pub fresh: &'a Fresh,
+}
+
+/// The patterns of one constraint, and the variables that tell one result from another on the same focus node.
+pub struct Breaches {
+    pub blocks: Vec<Block>,
+    pub outputs: Vec<Variable>,
+}
+
+impl Translator<'_> {
+    /// If `is_reported`, the variables have the names that a result knows them by.
+    pub fn breaches(
+        &self,
+        shape: ShapeId,
+        constraint: &Constraint,
+        this: &Node,
+        is_reported: bool,
+    ) -> Result<Breaches, Unsendable> {
+        let mut outputs = Vec::new();
+        let mut output = |name| {
+            outputs.push(if is_reported { Variable::new_unchecked(name) } else { self.fresh.variable(name) });
+            Node::Variable(outputs[outputs.len() - 1].clone())
+        };
+        let unless = |holds: Formula| vec![Block::new([], holds.negated())];
+        // A node shape's one value is at the end of a path of no steps.
+        let path = self.path(shape).unwrap_or(Path::Sequence(Vec::new()));
+        let has = |value: &Node| Block::new([Atom::path(this, path.clone(), value)], TRUE);
+        let step = |predicate: &TermId, value: &Node| Atom::path(this, Path::Forward(self.iri(*predicate)), value);
+        let blocks = match &constraint.kind {
+            Kind::Select(query, _) => return Embedder::select(self, shape, query, this, is_reported),
+            Kind::Acyclic(_) => return Err(Unsendable::Form("plcs:acyclic inside another shape")),
+            Kind::MinCount(least) => unless(self.at_least(shape, this, *least, None)?),
+            Kind::MaxCount(most) => unless(self.at_least(shape, this, most.saturating_add(1), None)?.negated()),
+            Kind::QualifiedMinCount(kind, least) => unless(self.at_least(shape, this, *least, Some(kind))?),
+            Kind::QualifiedMaxCount(kind, most) => {
+                unless(self.at_least(shape, this, most.saturating_add(1), Some(kind))?.negated())
+            }
+            Kind::HasValue(wanted) => unless(self.node(*wanted).map_or(FALSE, |wanted| has(&wanted).exists())),
+            Kind::Equals(predicate) => {
+                let value = output("value");
+                let (own, other) = (has(&value), Block::new([step(predicate, &value)], TRUE));
+                vec![own.then(&unless(other.clone().exists())[0]), other.then(&unless(own.clone().exists())[0])]
+            }
+            Kind::Order(predicate, allowed) => {
+                let ((value, block), other) = (self.values(shape, this, || output("value")), output("other"));
+                let holds = compares(&value.expression()?, &other, allowed)?;
+                vec![block.then(&Block::new([step(predicate, &other)], holds.negated()))]
+            }
+            Kind::Closed(allowed) => {
+                let (subject, block) = self.values(shape, this, || output("holder"));
+                let (predicate, value) = (output("path"), output("value"));
+                let is_allowed = Formula::In(predicate.clone(), self.terms(allowed));
+                vec![block.then(&Block::new([Atom::data(&subject, predicate, &value)], is_allowed.negated()))]
+            }
+            Kind::UniqueLang => {
+                let (first, second) = (self.fresh.node("value"), self.fresh.node("value"));
+                let (a, b) = (first.expression()?, second.expression()?);
+                let alike = format!("LANG({a}) != '' && LCASE(LANG({a})) = LCASE(LANG({b})) && STR({a}) != STR({b})");
+                let mut block = has(&first).then(&has(&second)).then(&Block::new([], test(&alike)?));
+                let tag = expression(&format!("LCASE(LANG({a}))"))?;
+                block.items.extend(output("language").variable().map(|name| Item::Bind(name.clone(), tag)));
+                vec![block]
+            }
+            kind => {
+                let (value, block) = self.values(shape, this, || output("value"));
+                vec![block.then(&unless(self.holds(shape, kind, this, &value)?)[0])]
+            }
+        };
+        Ok(Breaches { blocks, outputs })
+    }
+
+    /// The constraints that judge each value by itself.
+    fn holds(&self, shape: ShapeId, kind: &Kind, this: &Node, value: &Node) -> Result<Formula, Unsendable> {
+        let v = value.expression()?;
+        let each =
+            |shapes: &[ShapeId]| shapes.iter().map(|it| self.conforms(*it, value)).collect::<Result<Vec<_>, _>>();
+        let any = |tests: Vec<String>| if tests.is_empty() { Ok(FALSE) } else { test(&tests.join(" || ")) };
+        match kind {
+            Kind::Class(class) => {
+                let path = Path::Sequence(vec![Path::Forward(rdf::TYPE.into()), superclasses()]);
+                Ok(Block::new([Atom::path(value, path, &self.node(*class)?)], TRUE).exists())
+            }
+            Kind::Datatype(datatype) => has_datatype(&v, self.iri(*datatype).as_ref()),
+            Kind::NodeKind(kinds) => {
+                let tests = [(kinds.iri, "isIRI"), (kinds.blank, "isBlank"), (kinds.literal, "isLiteral")];
+                any(tests.iter().filter(|it| it.0).map(|it| format!("{}({v})", it.1)).collect())
+            }
+            Kind::Range(bound, allowed) => compares(&v, &self.node(*bound)?, allowed),
+            Kind::MinLength(least) => test(&format!("!isBlank({v}) && STRLEN(STR({v})) >= {least}")),
+            Kind::MaxLength(most) => test(&format!("!isBlank({v}) && STRLEN(STR({v})) <= {most}")),
+            Kind::Pattern(regex) => {
+                let flags = if regex.flags.is_empty() { String::new() } else { format!(", {}", text(&regex.flags)) };
+                test(&format!("!isBlank({v}) && REGEX(STR({v}), {}{flags})", text(&regex.pattern)))
+            }
+            Kind::LanguageIn(ranges) => any(ranges
+                .iter()
+                .map(|it| format!("LANG({v}) != '' && langMatches(LANG({v}), {})", text(it)))
+                .collect()),
+            Kind::In(members) => Ok(Formula::In(value.clone(), self.terms(members))),
+            Kind::Disjoint(predicate) => {
+                Ok(Block::new([Atom::path(this, Path::Forward(self.iri(*predicate)), value)], TRUE).exists().negated())
+            }
+            Kind::Node(inner) | Kind::Property(inner) => self.conforms(*inner, value),
+            Kind::Not(inner) => Ok(self.conforms(*inner, value)?.negated()),
+            Kind::And(shapes) => Ok(Formula::all(each(shapes)?)),
+            Kind::Or(shapes) => Ok(Formula::any(each(shapes)?)),
+            Kind::Xone(shapes) => {
+                let all = each(shapes)?;
+                let only = |one| {
+                    all.iter()
+                        .enumerate()
+                        .map(move |(at, it)| if at == one { it.clone() } else { it.clone().negated() })
+                };
+                Ok(Formula::any((0..all.len()).map(|one| Formula::all(only(one)))))
+            }
+            Kind::Ask(query, _) => Embedder::ask(self, shape, query, this, value),
+            _ => Err(Unsendable::Form("a constraint of unknown kind")),
+        }
+    }
+
+    fn conforms(&self, shape: ShapeId, node: &Node) -> Result<Formula, Unsendable> {
+        self.admit(shape)?;
+        let mut breaches = Vec::new();
+        for constraint in &self.shapes[shape].constraints {
+            breaches.extend(self.breaches(shape, constraint, node, false)?.blocks.into_iter().map(Block::exists));
+        }
+        Ok(Formula::any(breaches).negated())
+    }
+
+    /// Whether the shape can be spelt out in place.
+    pub fn admit(&self, shape: ShapeId) -> Result<(), Unsendable> {
+        match &self.shapes[shape] {
+            shape if shape.cycle.is_some() => Err(Unsendable::Recursive),
+            shape if shape.weight > MAX_WEIGHT && !shape.reaches_cycle => Err(Unsendable::TooLarge),
+            _ => Ok(()),
+        }
+    }
+
+    fn at_least(
+        &self,
+        shape: ShapeId,
+        this: &Node,
+        count: usize,
+        kind: Option<&Qualified>,
+    ) -> Result<Formula, Unsendable> {
+        match (self.path(shape), kind) {
+            (Some(path), None) if count > JOINED => {
+                return Ok(Formula::Count(Box::new(Atom::path(this, path, &self.fresh.node("value"))), count));
+            }
+            (Some(_), _) if count > JOINED => return Err(Unsendable::Form("a qualified count above three")),
+            (None, _) if count > 1 => return Ok(FALSE),
+            _ => {}
+        }
+        let (mut all, mut earlier) = (Block::new([], TRUE), Vec::new());
+        for _ in 0..count {
+            let (value, block) = self.values(shape, this, || self.fresh.node("value"));
+            let mut demands = Vec::new();
+            for other in &earlier {
+                demands.push(Formula::Test(Expression::Not(Box::new(same(other, &value)?))));
+            }
+            if let Some(Qualified { shape, siblings }) = kind {
+                demands.push(self.conforms(*shape, &value)?);
+                for sibling in siblings {
+                    demands.push(self.conforms(*sibling, &value)?.negated());
+                }
+            }
+            all = all.then(&block).then(&Block::new([], Formula::all(demands)));
+            earlier.push(value);
+        }
+        Ok(all.exists())
+    }
+
+    /// A node that stands for each value of the shape, and the pattern that binds it.
+    pub fn values(&self, shape: ShapeId, this: &Node, name: impl FnOnce() -> Node) -> (Node, Block) {
+        let Some(path) = self.path(shape) else { return (this.clone(), Block::new([], TRUE)) };
+        let value = name();
+        (value.clone(), Block::new([Atom::path(this, path, &value)], TRUE))
+    }
+
+    pub fn path(&self, shape: ShapeId) -> Option<Path<NamedNode>> {
+        Some(self.shapes[shape].path.as_ref()?.map(&|predicate| self.iri(*predicate)))
+    }
+
+    /// The shapes' parser has seen to it that predicates and datatypes are IRIs.
+    pub fn iri(&self, id: TermId) -> NamedNode {
+        NamedNode::new_unchecked(self.shapes.graph.key(id).iri().unwrap_or_default())
+    }
+
+    pub fn node(&self, id: TermId) -> Result<Node, Unsendable> {
+        self.terms(&[id]).pop().map(Node::Term).ok_or(Unsendable::BlankNode)
+    }
+
+    /// Without the blank nodes, which equal nothing in the data.
+    pub fn terms(&self, ids: &[TermId]) -> Vec<Term> {
+        ids.iter().map(|id| self.shapes.graph.key(*id).to_term()).filter(|term| !term.is_blank_node()).collect()
+    }
+}
+
+pub fn superclasses() -> Path<NamedNode> {
+    Path::ZeroOrMore(Box::new(Path::Forward(rdfs::SUB_CLASS_OF.into())))
+}
+
+pub fn same(left: &Node, right: &Node) -> Result<Expression, Unsendable> {
+    Ok(Expression::SameTerm(Box::new(left.expression()?), Box::new(right.expression()?)))
+}
+
+fn text(text: &str) -> Literal {
+    Literal::from(text)
+}

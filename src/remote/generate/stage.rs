@@ -1,0 +1,34 @@
+//! Words an `EXISTS` as look-ups, one inside the other.
+//!
+//! Oxigraph does not plan inside an `EXISTS`: a pattern there that shares no variable with the outside is read
+//! in full for each row, which takes quadratic time.
+
+use super::logic::{Atom, Block, Formula, Item};
+use crate::sparql::algebra::Variables;
+
+/// `bound` are the variables that have a value outside the block.
+pub fn exists(block: Block, bound: &Variables) -> Formula {
+    let Block { items, filter } = block.clone();
+    let head: Vec<_> =
+        items.iter().map_while(|item| if let Item::Match(atom) = item { Some(atom.clone()) } else { None }).collect();
+    let tail = &items[head.len()..];
+    let is_anchored = |atom: &Atom| {
+        [&atom.subject, &atom.object].iter().any(|end| end.variable().is_some_and(|it| bound.contains(it)))
+    };
+    let (near, mut far): (Vec<_>, Vec<_>) = head.into_iter().partition(is_anchored);
+    let known: Variables = near.iter().flat_map(Atom::variables).chain(bound).cloned().collect();
+    if known.len() == bound.len() || far.is_empty() && tail.is_empty() {
+        return block.exists();
+    }
+    if far.is_empty() {
+        // Virtuoso needs a triple pattern before an OPTIONAL.
+        far.clone_from(&near);
+    }
+    let mut inner = Block::new(far, filter.clone());
+    inner.items.extend_from_slice(tail);
+    let later: Variables = inner.items.iter().flat_map(Item::variables).filter(|it| !known.contains(it)).collect();
+    let (now, rest): (Vec<_>, Vec<_>) =
+        filter.conjuncts().into_iter().partition(|it| it.variables().is_disjoint(&later));
+    inner.filter = Formula::all(rest);
+    Block::new(near, Formula::all(now.into_iter().chain([exists(inner, &known)]))).exists()
+}

@@ -1,0 +1,107 @@
+//! Validation of data that stays at a SPARQL endpoint, and the queries that it takes.
+
+use super::Validator;
+use crate::Error;
+use crate::graph::{Graph, Prefixes};
+use crate::rdl;
+use crate::remote::{Check, Endpoint, Generator, Outcome, RemoteError, World, queries};
+use crate::report::{Describer, Names, Report};
+use crate::shacl::model::shape_name;
+use crate::shacl::{Notice, ShapeError};
+use std::fmt::{Display, Write};
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum EndpointError {
+    #[error(transparent)]
+    Remote(#[from] RemoteError),
+    #[error(transparent)]
+    Shape(#[from] ShapeError),
+}
+
+impl Validator {
+    /// The report on an endpoint's triples. It counts the constraints that could not be checked there.
+    pub(crate) fn validate_endpoint(&self, endpoint: &Endpoint) -> Result<Report, EndpointError> {
+        let mut builder = self.library.builder();
+        let census = endpoint.vocabulary(&self.shapes, &mut builder)?;
+        let known = builder.clone().build();
+        let generator = Generator::new(&self.shapes, World::surveyed(&self.library.graph, &known, &census));
+        let progress = |done, total| self.options.progress.iter().for_each(|tell| tell(done, total));
+        let mut outcome = endpoint.validate(&generator, &progress)?;
+        outcome.add_to(&mut builder);
+        let is_named = |key: &str| {
+            key.strip_prefix('<').is_some_and(|iri| census.mentioned.contains(&oxrdf::NamedNode::new_unchecked(iri)))
+        };
+        let mut report = self.describe_outcome(&outcome, &builder.build(), &is_named)?;
+        for (check, gap) in &outcome.unchecked {
+            if !self.policy.ignore.contains(&self.rule_of(check)) {
+                report.notices.push(self.not_checked(check, gap).into());
+                report.unchecked += 1;
+            }
+        }
+        outcome.focus_nodes.into_iter().for_each(|count| self.note_coverage(&mut report, count));
+        if outcome.focus_nodes == Some(0) && census.predicates.is_empty() {
+            let message = match endpoint.has_graphs() {
+                true => "the endpoint has no triples in the graphs that --graph names",
+                false => "the endpoint's default graph is empty; --graph names another",
+            };
+            report.notices.push(Notice::new(message, None));
+        }
+        self.finish(&mut report);
+        Ok(report)
+    }
+
+    /// `graph` holds the library, the endpoint's vocabulary and the triples around each result.
+    fn describe_outcome(
+        &self,
+        outcome: &Outcome,
+        graph: &Graph,
+        is_named: &dyn Fn(&str) -> bool,
+    ) -> Result<Report, ShapeError> {
+        let (run, mut report) = (self.run(graph), self.report(&Prefixes::default()));
+        let results = outcome.results(&run);
+        let names = Names { graph: &run.scope, prefixes: &report.prefixes, language: &self.options.language };
+        report.findings = Describer::new(&run, names, &self.rules).on_excerpt().describe(&results)?;
+        if self.options.is_builtin {
+            report.findings.extend(rdl::redefinitions(&self.library, Names { graph, ..names }, &self.rules, None));
+            report.unbound = self.unbound(&run, &results, is_named);
+        }
+        // The only places known here are the library's, and the fault is not there.
+        report.findings.iter_mut().for_each(|finding| finding.location = None);
+        Ok(report)
+    }
+
+    /// The rule's queries, each after a comment that says what it checks.
+    pub(crate) fn explain_sparql(&self, rule: &str) -> Result<String, Error> {
+        let name = &self.rule(rule)?.name;
+        let generator = Generator::new(&self.shapes, World::unseen(&self.library.graph));
+        let mut all = Vec::new();
+        if name == rdl::REDEFINED && self.options.is_builtin {
+            all.extend(
+                queries::of_redefinitions(&self.library).into_iter().map(|query| ("the library".to_owned(), query)),
+            );
+        }
+        for check in generator.checks().iter().filter(|check| self.rule_of(check) == *name) {
+            let place = shape_name(&self.shapes.graph, self.shapes[check.shape].node);
+            let own = queries::of_check(&generator, check).map_err(|cause| self.not_checked(check, &cause))?;
+            all.extend(own.into_iter().map(|query| (place.clone(), query)));
+        }
+        if all.is_empty() {
+            return Err(Error::Invalid(format!("no shape with a target has the rule {name}, so it has no query")));
+        }
+        let mut text = String::new();
+        for (place, query) in all {
+            let _ = write!(text, "# {name}: {}\n{query}\n\n", place.replace(['\n', '\r'], " "));
+        }
+        text.pop();
+        Ok(text)
+    }
+
+    fn rule_of(&self, check: &Check) -> String {
+        self.rules.name_of(&self.shapes, check.shape, &self.shapes[check.shape].constraints[check.constraint])
+    }
+
+    fn not_checked(&self, check: &Check, cause: &dyn Display) -> ShapeError {
+        let constraint = &self.shapes[check.shape].constraints[check.constraint];
+        self.shapes.error(check.shape, Some(constraint), format!("{} is not checked: {cause}", self.rule_of(check)))
+    }
+}

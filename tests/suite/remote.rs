@@ -1,0 +1,169 @@
+//! `plcs validate --endpoint` and `plcs explain --sparql`, held to a local run on two real engines.
+
+mod engines;
+mod protocol;
+
+use crate::rules::{fixture, names};
+use crate::support::{Folder, Output, repository, turtle};
+use engines::{Engine, ROW_LIMIT};
+use std::collections::BTreeSet;
+
+const FIELDS: [&str; 6] = ["rule", "severity", "focus", "path", "value", "route"];
+
+/// The results, without what an endpoint cannot know: the labels of blank nodes and the prefixes of a file.
+fn comparable(output: &Output, fields: &[&str]) -> Vec<String> {
+    let word = |word: &str| match word.trim_start_matches('(').starts_with("_:") {
+        true => "_".to_owned(),
+        false => word.replace(['<', '>'], "").replace("https://example.org/fleet/", "").replace("ex:", ""),
+    };
+    let plain = |result: &String| {
+        result.replace("[ … ],", "_:").replace("[ … ]", "_:").split(' ').map(word).collect::<Vec<_>>().join(" ")
+    };
+    let mut results: Vec<_> = output.results(fields).iter().map(plain).collect();
+    results.sort();
+    results
+}
+
+/// Validates `data.ttl` here and at each engine, and returns the local run.
+#[track_caller]
+fn agree(engines: &[Engine], folder: &Folder, graph: &str, options: &str, fields: &[&str]) -> Output {
+    let local = folder.run(&format!("validate data.ttl {options}"));
+    for engine in engines {
+        engine.load(graph, &folder.read("data.ttl"));
+        let remote = folder.run(&format!("validate --endpoint {} --graph {graph} {options}", engine.url));
+        let (ours, theirs) = (comparable(&local, fields), comparable(&remote, fields));
+        let only = |left: &[String], right: &[String]| {
+            left.iter().filter(|it| !right.contains(it)).cloned().collect::<Vec<_>>()
+        };
+        let (lost, added) = (only(&ours, &theirs), only(&theirs, &ours));
+        assert!(ours == theirs, "{} on {graph} lost {lost:#?}\nand added {added:#?}\n{}", engine.name, remote.err);
+        assert_eq!(remote.status, local.status, "{} on {graph}: {}", engine.name, remote.err);
+        for field in ["conforms", "focusNodes", "unboundStandIns", "ignored", "accepted"] {
+            assert_eq!(remote.json()[field], local.json()[field], "{field} of {} on {graph}", engine.name);
+        }
+        assert!(remote.results(&["file", "line"]).iter().all(|place| place == "null null"));
+    }
+    local
+}
+
+fn with_library() -> Folder {
+    let folder = Folder::new();
+    folder.turtle("library.ttl", &fixture("library"));
+    folder
+}
+
+#[test]
+#[ignore = "needs ../shared, Python, Oxigraph and Virtuoso"]
+fn generated_deliveries_give_the_findings_of_a_local_run() {
+    let (engines, folder) = (Engine::both(), Folder::new());
+    folder.fleet("data.ttl", 400, 7, 0.5);
+    let local = agree(&engines, &folder, "urn:g:faulty", "-f json", &[&FIELDS[..], &["notes"]].concat()).expect(1);
+    let largest = local.results(&["rule", "path"]).chunk_by(|first, second| first == second).map(<[_]>::len).max();
+    assert!(largest > Some(ROW_LIMIT), "no query has more rows than Virtuoso gives at once");
+
+    folder.run("validate data.ttl --write-baseline baseline.json").expect(0);
+    agree(&engines[..1], &folder, "urn:g:faulty", "-f json --baseline baseline.json", &FIELDS).expect(0);
+    agree(&engines[..1], &folder, "urn:g:faulty", "-f json --ignore wrong-type --severity rdl-class=info", &FIELDS);
+
+    folder.fleet("data.ttl", 20, 1, 0.0);
+    agree(&engines, &folder, "urn:g:valid", "-f json", &FIELDS).expect(0);
+    for engine in &engines {
+        let output = folder.run(&format!("validate --endpoint {} --graph urn:g:none", engine.url));
+        assert!(output.err.contains("no shape matched any node") && output.err.contains("--graph"), "{output:?}");
+    }
+}
+
+#[test]
+#[ignore = "needs Oxigraph and Virtuoso"]
+fn each_rule_gives_the_findings_and_messages_of_a_local_run() {
+    let (engines, folder) = (Engine::both(), with_library());
+    let fields = [&FIELDS[..], &["message", "suggestion"]].concat();
+    for rule in names() {
+        for kind in ["pass", "fail"] {
+            folder.turtle("data.ttl", &(fixture("base") + &fixture(&format!("rules/{rule}.{kind}"))));
+            let local = agree(&engines, &folder, &format!("urn:g:{rule}.{kind}"), "-f json --rdl library.ttl", &fields);
+            assert_eq!(local.json()["conforms"], kind == "pass");
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs Oxigraph and Virtuoso"]
+fn blank_nodes_own_classes_and_own_shapes_give_the_findings_of_a_local_run() {
+    let (engines, folder) = (Engine::both(), with_library());
+    let edges = fixture("base") + &fixture("endpoint-edges");
+    folder.turtle("data.ttl", &edges);
+    agree(&engines, &folder, "urn:g:edges", "-f json --rdl library.ttl", &[&FIELDS[..], &["message"]].concat())
+        .expect(1);
+
+    let ontologies = std::fs::read_dir(repository("ontologies")).unwrap();
+    let ontologies: String = ontologies.map(|file| std::fs::read_to_string(file.unwrap().path()).unwrap()).collect();
+    folder.turtle("data.ttl", &(edges + &ontologies));
+    agree(&engines, &folder, "urn:g:ontologies", "-f json", &FIELDS).expect(1);
+
+    folder.turtle("data.ttl", &fixture("endpoint-data")).turtle("shapes.ttl", &fixture("endpoint-shapes"));
+    folder.turtle("library.ttl", "ex:big a ex:Kind ; rdfs:label 'big' . ex:small a ex:Kind . ex:unused a ex:Kind .");
+    let options = "-f json --no-builtin --shapes shapes.ttl --rdl library.ttl";
+    let local = agree(&engines, &folder, "urn:g:own", options, &FIELDS).expect(1);
+    assert!(local.results(&["focus"]).iter().all(|focus| focus != "good"));
+}
+
+#[test]
+#[ignore = "needs Oxigraph"]
+fn a_blank_class_is_followed_and_a_shape_that_cannot_be_sent_does_not_pass() {
+    let (engines, folder) = ([Engine::oxigraph()], Folder::new());
+    folder.turtle("data.ttl", &(fixture("base") + "ex:x a [ rdfs:subClassOf swedef:Mounting ] ."));
+    agree(&engines, &folder, "urn:g:blank", "-f json", &FIELDS).expect(1);
+
+    engines[0].load("urn:g:chain", &turtle("ex:a a ex:T ; ex:next ex:b ."));
+    folder.turtle(
+        "shapes.ttl",
+        "ex:Chain sh:targetClass ex:T ; sh:property [ sh:path ex:next ; sh:node ex:Chain ] .
+        ex:Other sh:targetClass ex:T ; sh:severity sh:Warning ; sh:class ex:U .",
+    );
+    let line = format!("validate --endpoint {} --graph urn:g:chain --no-builtin --shapes shapes.ttl", engines[0].url);
+    let output = folder.run(&format!("{line} -f json")).expect(2);
+    assert!(
+        output.err.contains("ex:Chain") && output.err.contains("is not checked: it refers to itself"),
+        "{output:?}"
+    );
+    assert_eq!(output.results(&["severity", "focus"]), ["warning a"]);
+    assert_eq!(folder.run(&format!("{line} -f json --ignore wrong-type")).json()["conforms"], false);
+}
+
+#[test]
+#[ignore = "needs Oxigraph"]
+fn the_printed_queries_find_the_focus_nodes_by_themselves() {
+    let (engine, folder) = (Engine::oxigraph(), with_library());
+    for rule in names() {
+        let text = folder.run(&format!("explain {rule} --sparql --rdl library.ttl")).expect(0).out;
+        for (name, case) in [("own", fixture(&format!("rules/{rule}.fail"))), ("edges", fixture("endpoint-edges"))] {
+            let graph = format!("urn:g:{rule}.{name}");
+            engine.load(&graph, &folder.turtle("data.ttl", &(fixture("base") + &case)).read("data.ttl"));
+            let local = folder.run("validate data.ttl -f json --rdl library.ttl").results(&["rule", "focus"]);
+            let local = local.iter().filter_map(|result| result.strip_prefix(&format!("{rule} ")));
+            let expected: BTreeSet<_> =
+                local.map(|focus| if focus.starts_with("_:") { "_" } else { focus }.to_owned()).collect();
+            let rows = text.split("\n\n").flat_map(|query| engine.rows(&graph, query));
+            let focus = |row: serde_json::Value| match row["this"]["type"].as_str() {
+                Some("bnode") => "_".to_owned(),
+                _ => row["this"]["value"].as_str().unwrap().replace("urn:ex:", ""),
+            };
+            assert_eq!(rows.map(focus).collect::<BTreeSet<_>>(), expected, "{graph}");
+        }
+    }
+}
+
+#[test]
+fn each_rule_has_standard_queries() {
+    let folder = Folder::new();
+    for rule in names() {
+        for query in folder.run(&format!("explain {rule} --sparql")).expect(0).out.split("\n\n") {
+            let parsed = spargebra::SparqlParser::new().parse_query(query);
+            assert!(
+                matches!(parsed, Ok(spargebra::Query::Select { .. })) && query.contains("DISTINCT ?this"),
+                "{query}"
+            );
+        }
+    }
+}
