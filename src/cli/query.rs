@@ -1,10 +1,12 @@
 //! `plcs query`.
 
 use super::Outcome;
+use super::endpoint::EndpointOptions;
 use super::options::{InputOptions, RuleOptions, input};
 use super::output::{self, Failure};
 use crate::graph::read::{Syntax, decode_text};
 use crate::graph::{Prefixes, nearest};
+use crate::remote::spell_query;
 use crate::report::write_table;
 use crate::sparql::{
     self, Formats, ResultsError, StoredQuery, Watch, algebra, set_parameter, tabulate, text, write_results,
@@ -29,10 +31,10 @@ pub struct Query {
     /// A query, a file with one, or the name of a shipped one; with none, lists those
     query: Option<String>,
     /// Query this file: RDF, JSON records or a table
-    #[arg(long, value_name = "FILE", conflicts_with = "store")]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["store", "endpoint"])]
     data: Vec<PathBuf>,
     /// Query this store
-    #[arg(long, value_name = "DIR")]
+    #[arg(long, value_name = "DIR", conflicts_with = "endpoint")]
     store: Option<PathBuf>,
     /// Give a value to the query's `VALUES ?NAME { … }`: an IRI, a prefixed name, or else text
     #[arg(long, value_name = "NAME=VALUE")]
@@ -43,6 +45,8 @@ pub struct Query {
     /// Write to a file
     #[arg(long, short, value_name = "FILE")]
     output: Option<PathBuf>,
+    #[command(flatten)]
+    endpoint: EndpointOptions,
     #[command(flatten)]
     rules: RuleOptions,
     #[command(flatten)]
@@ -91,30 +95,36 @@ impl Query {
             return Ok(Outcome::Passed);
         };
         let builder = self.input.apply(self.rules.builder(&self.rules.config()?));
+        let watch = Arc::new(Watch::new(None));
+        if let Some(endpoint) = self.endpoint.endpoint()? {
+            let prefixes = builder.build()?.query_prefixes(&Prefixes::default());
+            let query = self.parse(&source, &prefixes)?;
+            let formats = self.formats(&query)?;
+            let text = if self.param.is_empty() { text::declaring(&source, &prefixes) } else { spell_query(query) };
+            let results = endpoint.query(&text)?;
+            output::write(self.output.as_deref(), |out| Ok(print(results, formats, &prefixes, &watch, out)?))?;
+            return Ok(Outcome::Passed);
+        }
         let store = Store::open(&self.store.clone().map_or(Place::Memory, Place::Existing), builder, Rules::Add)?;
         let (document, notices) = store.validator.read_data(&self.input.inputs(&self.data), None)?;
         output::warn(&notices);
         let prefixes = store.validator.query_prefixes(&document.prefixes);
         let query = self.parse(&source, &prefixes)?;
-        let is_graph = algebra::is_graph_query(&query);
-        let by_extension = ResultFormat::from_str(&output::extension(self.output.as_deref()), true).ok();
-        let formats = self
-            .format
-            .or(by_extension)
-            .unwrap_or(if is_graph { ResultFormat::Turtle } else { ResultFormat::Table })
-            .formats(is_graph)?;
-        let watch = Arc::new(Watch::new(None));
-        let print = |results: QueryResults<'_>, out: &mut dyn Write| match formats {
-            Some(formats) => write_results(results, formats, &prefixes, &watch, out),
-            None => print_table(results, &prefixes, out),
-        };
+        let formats = self.formats(&query)?;
         // The files are only drafted, and never committed.
         let mut view = store.view()?;
         view.load(&document, &Load { destination: Destination::AsWritten, is_replacing: false, merge: None })?;
         output::write(self.output.as_deref(), |out| {
-            Ok(sparql::query(&view, query, &watch, |results| print(results, out))?)
+            Ok(sparql::query(&view, query, &watch, |results| print(results, formats, &prefixes, &watch, out))?)
         })?;
         Ok(Outcome::Passed)
+    }
+
+    fn formats(&self, query: &spargebra::Query) -> Result<Option<Formats>, Failure> {
+        let is_graph = algebra::is_graph_query(query);
+        let by_extension = ResultFormat::from_str(&output::extension(self.output.as_deref()), true).ok();
+        let default = if is_graph { ResultFormat::Turtle } else { ResultFormat::Table };
+        self.format.or(by_extension).unwrap_or(default).formats(is_graph)
     }
 
     fn parse(&self, source: &str, prefixes: &Prefixes) -> Result<spargebra::Query, Failure> {
@@ -145,7 +155,16 @@ fn source(argument: &str) -> Result<String, Failure> {
     }
 }
 
-fn print_table(results: QueryResults<'_>, prefixes: &Prefixes, out: &mut dyn Write) -> Result<(), ResultsError> {
+fn print(
+    results: QueryResults<'_>,
+    formats: Option<Formats>,
+    prefixes: &Prefixes,
+    watch: &Watch,
+    out: &mut dyn Write,
+) -> Result<(), ResultsError> {
+    if let Some(formats) = formats {
+        return write_results(results, formats, prefixes, watch, out);
+    }
     let (columns, rows) = tabulate(results, usize::MAX)?;
     let cell = |term: Option<Term>| match term {
         Some(Term::Literal(literal)) => literal.value().to_owned(),

@@ -1,6 +1,7 @@
 //! `plcs rdl`: the curator's commands.
 
 use super::Outcome;
+use super::endpoint::EndpointOptions;
 use super::options::{InputOptions, PolicyOptions, RuleOptions, input};
 use super::output::{self, Failure};
 use crate::curator::{self, Filter, Side, Usage};
@@ -28,11 +29,14 @@ pub enum Rdl {
     /// Count the uses of every term, or list the instances that use one
     Usage {
         /// An IRI, a prefixed name, a local name or a label
+        #[arg(conflicts_with = "endpoint")]
         term: Option<String>,
         #[command(flatten)]
         filter: Filter,
         #[command(flatten)]
         common: Common,
+        #[command(flatten)]
+        endpoint: EndpointOptions,
     },
     /// Show the hierarchy, with labels and counts
     Tree {
@@ -134,7 +138,16 @@ fn find(name: &str, usage: &Usage, graph: &Graph, prefixes: &Prefixes) -> Result
 impl Rdl {
     pub fn run(self) -> Result<Outcome, Failure> {
         match self {
-            Self::Usage { term, filter, common } => {
+            Self::Usage { filter, common, endpoint, .. } if let Some(endpoint) = endpoint.endpoint()? => {
+                if common.store.is_some() || !common.data.is_empty() {
+                    return Err("--endpoint cannot be used with --data or --store".into());
+                }
+                let validator = common.builder()?.build()?;
+                output::warn(&validator.notices);
+                let (usage, graph) = Usage::at_endpoint(&validator, &endpoint)?;
+                common.print(&usage.rows(&graph, filter, false), &validator.query_prefixes(graph.prefixes()))?;
+            }
+            Self::Usage { term, filter, common, .. } => {
                 let (usage, graph, prefixes) = common.usage()?;
                 let term = term.map(|name| find(&name, &usage, &graph, &prefixes)).transpose()?;
                 common.print(

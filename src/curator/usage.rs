@@ -2,8 +2,10 @@
 
 use super::hierarchy::{Hierarchy, Term};
 use super::owners::{Owner, Owners};
-use crate::graph::{TermId, Triples};
+use crate::Validator;
+use crate::graph::{Graph, TermId, Triples};
 use crate::rdl::Kind;
+use crate::remote::{Endpoint, RemoteError};
 use crate::report::Rows;
 use crate::template::Catalogue;
 use foldhash::HashMap;
@@ -60,16 +62,27 @@ impl Usage {
         Self::from_counts(graph, language, counts)
     }
 
-    /// From direct counts alone, as an endpoint gives them.
-    pub fn from_direct(graph: &dyn Triples, language: &str, direct: impl IntoIterator<Item = (TermId, usize)>) -> Self {
-        Self::from_counts(
-            graph,
-            language,
-            direct
-                .into_iter()
-                .map(|(term, direct)| (term, (Kind::Class, Count { direct, ..Count::default() })))
-                .collect(),
-        )
+    /// The counts alone, from the engine that holds the data; and the library with that engine's terms.
+    pub fn at_endpoint(validator: &Validator, endpoint: &Endpoint) -> Result<(Self, Graph), RemoteError> {
+        let mut builder = validator.library.builder();
+        let census = endpoint.vocabulary(&validator.shapes, &mut builder)?;
+        let keys = validator.catalogue().iter().filter_map(|template| template.key.as_ref());
+        let kinds: HashMap<_, _> = keys
+            .filter_map(|(key, kind)| Some((census.objects.get(key)?, (*kind)?)))
+            .flat_map(|(terms, kind)| terms.iter().map(move |term| (term, kind)))
+            .collect();
+        let mut counts = HashMap::default();
+        for row in endpoint.select(include_str!("../../queries/rdl-usage.rq"))?.1 {
+            if let (Some(term @ oxrdf::Term::NamedNode(_)), Some(oxrdf::Term::Literal(direct))) =
+                (row.get("term"), row.get("direct"))
+            {
+                let direct = direct.value().parse().map_err(|_| endpoint.malformed("a count is no number"))?;
+                let kind = kinds.get(term).copied().unwrap_or(Kind::Class);
+                counts.insert(builder.term(term), (kind, Count { direct, ..Count::default() }));
+            }
+        }
+        let graph = builder.build();
+        Ok((Self::from_counts(&graph, &validator.options.language, counts), graph))
     }
 
     fn from_counts(graph: &dyn Triples, language: &str, direct: HashMap<TermId, (Kind, Count)>) -> Self {

@@ -152,7 +152,7 @@ impl Endpoint {
         RemoteError::Incomplete { url: self.url.clone(), cause: cause.into() }
     }
 
-    pub(super) fn malformed(&self, cause: &str) -> RemoteError {
+    pub fn malformed(&self, cause: &str) -> RemoteError {
         RemoteError::Malformed { url: self.url.clone(), cause: self.excerpt(cause) }
     }
 

@@ -8,6 +8,7 @@ use crate::sparql::{SparqlError, algebra, text};
 use foldhash::{HashMap, HashSet};
 use oxrdf::{BlankNode, Term, Triple, Variable};
 use sparesults::QuerySolution;
+use spareval::{QueryResults, QuerySolutionIter, QueryTripleIter};
 use spargebra::algebra::{GraphPattern, OrderExpression, QueryDataset};
 use spargebra::term::{TermPattern, TriplePattern};
 use spargebra::{Query, SparqlParser};
@@ -17,6 +18,18 @@ use std::sync::Arc;
 const MAX_DEPTH: usize = 16;
 
 impl Endpoint {
+    /// The query must declare its prefixes.
+    pub fn query(&self, query: &str) -> Result<QueryResults<'static>, RemoteError> {
+        Ok(match parse(query)? {
+            Query::Select { .. } => {
+                let (variables, rows) = self.select(query)?;
+                QuerySolutionIter::new(variables.into(), rows.into_iter().map(Ok)).into()
+            }
+            Query::Ask { .. } => QueryResults::Boolean(self.ask(query)?),
+            _ => QueryTripleIter::new(self.triples(query)?.into_iter().map(Ok)).into(),
+        })
+    }
+
     /// All rows of a `SELECT`, in its own order. The query must declare its prefixes.
     pub fn select(&self, query: &str) -> Result<(Vec<Variable>, Vec<QuerySolution>), RemoteError> {
         let Query::Select { dataset, pattern, .. } = parse(query)? else { return Err(expected("a SELECT")) };
@@ -25,8 +38,7 @@ impl Endpoint {
         Ok((variables, rows.into_iter().map(|row| (Arc::clone(&shared), row).into()).collect()))
     }
 
-    pub fn ask(&self, query: &str) -> Result<bool, RemoteError> {
-        let Query::Ask { .. } = parse(query)? else { return Err(expected("an ASK")) };
+    fn ask(&self, query: &str) -> Result<bool, RemoteError> {
         let answer = self.request(query)?;
         match (answer.boolean, &answer.variables[..], &answer.rows.concat()[..]) {
             (Some(boolean), ..) => Ok(boolean),
@@ -39,7 +51,7 @@ impl Endpoint {
     }
 
     /// The triples of a `CONSTRUCT` or a `DESCRIBE`. They are made here from rows, since only rows can be counted.
-    pub fn triples(&self, query: &str) -> Result<Vec<Triple>, RemoteError> {
+    fn triples(&self, query: &str) -> Result<Vec<Triple>, RemoteError> {
         let mut triples = match parse(query)? {
             Query::Construct { template, dataset, pattern, .. } => {
                 let pattern = projected(pattern);
@@ -129,10 +141,13 @@ fn expected(form: &str) -> RemoteError {
     SparqlError::Unsupported(format!("the query must be {form}")).into()
 }
 
+pub fn spell_query(mut query: Query) -> String {
+    bracket_operands(algebra::query_parts(&mut query).1);
+    query.to_string()
+}
+
 fn spell(dataset: Option<QueryDataset>, pattern: &GraphPattern) -> String {
-    let mut pattern = pattern.clone();
-    bracket_operands(&mut pattern);
-    Query::Select { dataset, pattern, base_iri: None }.to_string()
+    spell_query(Query::Select { dataset, pattern: pattern.clone(), base_iri: None })
 }
 
 fn projection(pattern: &GraphPattern) -> Vec<Variable> {

@@ -14,5 +14,6 @@ mod vocabulary;
 
 pub use client::Endpoint;
 pub use error::RemoteError;
+pub use forms::spell_query;
 pub use generate::{Check, Generator, World};
 pub use validate::{Gap, Outcome};

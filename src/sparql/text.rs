@@ -17,6 +17,12 @@ pub fn parser(prefixes: &Prefixes) -> SparqlParser {
     prefixes.iter().fold(SparqlParser::new(), declare)
 }
 
+/// The query with the prefixes that it may use declared, on its first line so that no line number moves.
+pub fn declaring(text: &str, prefixes: &Prefixes) -> String {
+    let used = prefixes.iter().filter(|(prefix, _)| text.contains(&format!("{prefix}:")));
+    used.map(|(prefix, namespace)| format!("PREFIX {prefix}: <{namespace}> ")).collect::<String>() + text
+}
+
 pub fn parse_query(text: &str, parser: SparqlParser) -> Result<Query, SparqlError> {
     check_size(text)?;
     parser.clone().parse_query(text).map_err(|error| syntax_error(text, parser, &error))

@@ -167,3 +167,34 @@ fn each_rule_has_standard_queries() {
         }
     }
 }
+
+#[test]
+#[ignore = "needs ../shared, Python, Oxigraph and Virtuoso"]
+fn queries_and_usage_give_what_they_give_locally() {
+    let folder = Folder::new();
+    let odd = turtle("ex:x ex:p [ psm:individual ex:Lost ] .");
+    folder.fleet("data.ttl", 2 * ROW_LIMIT + 20, 1, 0.0).write("data.ttl", folder.read("data.ttl") + &odd);
+    let usage = |source: &str| {
+        let output = folder.run(&format!("rdl usage -f json {source}")).expect(0);
+        crate::support::rows(&output.json(), &["term", "label", "kind", "direct", "total", "declared"])
+    };
+    let query = |arguments: &[&str], source: &str| {
+        let output = folder.plcs(&[&["query"], arguments, &source.split(' ').collect::<Vec<_>>()].concat()).expect(0);
+        let mut lines: Vec<_> = output.out.lines().map(str::to_owned).collect();
+        lines.sort();
+        lines
+    };
+    for engine in Engine::both() {
+        engine.load("urn:g", &folder.read("data.ttl"));
+        let remote = format!("--endpoint {} --graph urn:g", engine.url);
+        assert_eq!(usage(&remote), usage("--data data.ttl"), "{}", engine.name);
+        for arguments in [
+            &["parts-by-supplier", "-f", "csv"][..],
+            &["parts-by-supplier", "-f", "csv", "--param", "supplier=https://example.org/fleet/supplier3"],
+            &["ASK { ?part a swedef:PartDefinition }"],
+            &["CONSTRUCT WHERE { ?part swedef:suppliedBy ?supplier }", "-f", "ntriples"],
+        ] {
+            assert_eq!(query(arguments, &remote), query(arguments, "--data data.ttl"), "{} {arguments:?}", engine.name);
+        }
+    }
+}
