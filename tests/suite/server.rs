@@ -297,7 +297,7 @@ fn a_failed_disk_write_is_an_error_and_the_store_goes_on() {
 fn sigkill_loses_no_acknowledged_write_and_shows_no_half_write() {
     let folder = Folder::new();
     let (mut acknowledged, mut next) = (Vec::new(), 0);
-    for round in 0..=200_u64 {
+    for round in 0..=200_u32 {
         let server = Server::start(&folder, "--store db");
         let counts = server.rows("SELECT ?s (COUNT(*) AS ?n) { GRAPH ?g { ?s ?p ?o } } GROUP BY ?s");
         assert!(counts.iter().all(|row| row.ends_with(",4")), "a half write after round {round}");
@@ -306,23 +306,27 @@ fn sigkill_loses_no_acknowledged_write_and_shows_no_half_write() {
             acknowledged.iter().all(|number| stored.contains(&format!("urn:w{number},4"))),
             "a write was lost in round {round}"
         );
+        let mut write = || {
+            next += 1;
+            let update = format!(
+                "INSERT DATA {{ GRAPH <urn:g> {{ <urn:w{next}> a swedef:Document ; rdfs:label {next} }} }} ; INSERT DATA {{ GRAPH <urn:h> {{ <urn:w{next}> rdfs:comment 1, 2 }} }}"
+            );
+            let is_acknowledged = server.try_update(&update).map(|response| response.expect(204)).is_ok();
+            acknowledged.extend(is_acknowledged.then_some(next));
+            is_acknowledged
+        };
+        // The kill is timed by this write, so that it lands in every phase of later ones on any machine.
+        let start = std::time::Instant::now();
+        assert!(write());
+        let delay = start.elapsed() * (round * 37 % 100) / 50;
         std::thread::scope(|scope| {
             scope.spawn(|| {
-                std::thread::sleep(std::time::Duration::from_micros(40_000 + round * 7919 % 60_000));
+                std::thread::sleep(delay);
                 server.signal("KILL");
             });
-            loop {
-                next += 1;
-                let update = format!(
-                    "INSERT DATA {{ GRAPH <urn:g> {{ <urn:w{next}> a swedef:Document ; rdfs:label {next} }} }} ; INSERT DATA {{ GRAPH <urn:h> {{ <urn:w{next}> rdfs:comment 1, 2 }} }}"
-                );
-                let Ok(response) = server.try_update(&update) else { break };
-                response.expect(204);
-                acknowledged.push(next);
-            }
+            while write() {}
         });
     }
-    assert!(acknowledged.len() > 100, "only {} writes were made", acknowledged.len());
 }
 
 #[test]
