@@ -9,7 +9,7 @@ use foldhash::{HashMap, HashSet};
 use oxrdf::{BlankNode, Term, Triple, Variable};
 use sparesults::QuerySolution;
 use spareval::{QueryResults, QuerySolutionIter, QueryTripleIter};
-use spargebra::algebra::{GraphPattern, OrderExpression, QueryDataset};
+use spargebra::algebra::{Expression, GraphPattern, OrderExpression, QueryDataset};
 use spargebra::term::{TermPattern, TriplePattern};
 use spargebra::{Query, SparqlParser};
 use std::sync::Arc;
@@ -73,8 +73,22 @@ impl Endpoint {
         let mut branches = Vec::new();
         for depth in 0..MAX_DEPTH {
             for name in &names {
-                let (mut steps, mut subject) = (format!("FILTER (BOUND({name}))"), name.to_string());
-                steps = format!("{{ {{ {select} }} {steps} }}");
+                // Virtuoso cannot compile a subquery that only names an IRI.
+                let named = algebra::subpatterns(&resources).into_iter().find_map(|pattern| match pattern {
+                    GraphPattern::Extend { variable, expression: Expression::NamedNode(iri), inner }
+                        if variable == name
+                            && algebra::subpatterns(inner)
+                                .iter()
+                                .all(|it| **it == algebra::empty() || matches!(it, GraphPattern::Extend { .. })) =>
+                    {
+                        Some(iri)
+                    }
+                    _ => None,
+                });
+                let (mut steps, mut subject) = match named {
+                    Some(iri) => (String::new(), iri.to_string()),
+                    None => (format!("{{ {{ {select} }} FILTER (BOUND({name})) }}"), name.to_string()),
+                };
                 for step in 0..depth {
                     steps += &format!(" {subject} ?plcs_p{step} ?plcs_b{step} . FILTER (isBlank(?plcs_b{step}))");
                     subject = format!("?plcs_b{step}");
@@ -112,7 +126,11 @@ impl Endpoint {
             GraphPattern::Slice { inner, start, length } => (*inner, start, length),
             other => (other, 0, None),
         };
-        let rows = self.rows(variables, query)?;
+        let rows = match self.rows(variables, query) {
+            // Virtuoso sorts no further than MaxSortedTopRows for a LIMIT, but does for pages.
+            Err(RemoteError::Status { text, .. }) if text.contains("SR353") => Vec::new(),
+            rows => rows?,
+        };
         if Some(rows.len()) == limit {
             return Ok((variables.clone(), rows));
         }

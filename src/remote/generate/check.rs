@@ -2,11 +2,11 @@
 
 use super::constraints::{Translator, superclasses};
 use super::embedded::Embedder;
-use super::logic::{Atom, Block, Formula, Fresh, Item, Node, TRUE};
+use super::logic::{Atom, Block, Fresh, Item, Node, TRUE};
 use super::resolve::Resolver;
 use super::scope::Scope;
 use super::ways::Router;
-use super::{Unsendable, World, spell};
+use super::{Unsendable, World, spell, stage};
 use crate::graph::vocab::rdf;
 use crate::graph::{TermId, Triples};
 use crate::shacl::model::{Constraint, Kind, Target};
@@ -182,7 +182,7 @@ impl<'a> Generator<'a> {
             let resolver = Resolver { world, router: Router { world, fresh: &self.fresh } };
             let resolved = blocks.iter().map(|block| resolver.blocks(block, &Scope::default(), &variables));
             let mut resolved = resolved.collect::<Result<Vec<_>, _>>()?.concat();
-            resolved.iter_mut().for_each(lead_with_classes);
+            resolved.iter_mut().for_each(stage::outermost);
             resolved.chunks(branches).map(spell::union).collect()
         };
         let patterns = match in_world(&self.world) {
@@ -195,20 +195,5 @@ impl<'a> Generator<'a> {
 
     fn translator(&self) -> Translator<'_> {
         Translator { shapes: self.shapes, fresh: &self.fresh }
-    }
-}
-
-/// An engine looks instances up by `VALUES`, but reads all types to apply a filter.
-fn lead_with_classes(block: &mut Block) {
-    let Some(Item::Match(first)) = block.items.first() else { return };
-    let (Some(class), true) = (first.object.variable().cloned(), first.predicate().is_some_and(|it| *it == rdf::TYPE))
-    else {
-        return;
-    };
-    let mut conjuncts = block.filter.clone().conjuncts();
-    let is_list = |it: &Formula| matches!(it, Formula::In(node, terms) if *node == first.object && terms.iter().all(Term::is_named_node));
-    if let Some(Formula::In(_, terms)) = conjuncts.iter().position(is_list).map(|at| conjuncts.remove(at)) {
-        block.items.insert(0, Item::Values(class, terms));
-        block.filter = Formula::all(conjuncts);
     }
 }

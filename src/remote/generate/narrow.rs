@@ -7,9 +7,6 @@ use super::world::Domain;
 use foldhash::HashSet;
 use oxrdf::{Term, Variable};
 
-/// A list this short is sent as it is, since an engine can look its terms up. A longer one may be sent by its complement.
-const SHORT: usize = 200;
-
 impl Resolver<'_> {
     /// Leaves in `scope` the values of `variable` that may pass, and drops the conjuncts that all of them pass.
     ///
@@ -47,7 +44,7 @@ impl Resolver<'_> {
             is_undecided
         });
         let node = Node::Variable(variable.clone());
-        if kept.len() == all.len() && kept.len() > 1 || kept.len() > SHORT && kept.len() * 2 > all.len() {
+        if kept.len() > 1 && kept.len() * 2 > all.len() {
             let set: HashSet<_> = kept.iter().collect();
             let others: Vec<_> = all.iter().filter(|value| !set.contains(value)).cloned().collect();
             conjuncts.extend((!others.is_empty()).then(|| Formula::In(node, others).negated()));

@@ -19,9 +19,29 @@ pub fn union(blocks: &[Block]) -> Text {
 }
 
 fn block(block: &Block) -> Text {
-    let filters = block.filter.clone().conjuncts();
-    let filters = filters.iter().map(|filter| Ok(format!("FILTER ({})", formula(filter)?)));
-    join(block.items.iter().map(item).chain(filters), "\n")
+    let (costly, cheap): (Vec<_>, Vec<_>) = block.filter.clone().conjuncts().into_iter().partition(looks_back);
+    let mut filters: Vec<_> = cheap.iter().map(formula).collect::<Result<_, _>>()?;
+    // Only IF makes an engine put a test off until the others have passed.
+    match costly.iter().map(formula).collect::<Result<Vec<_>, _>>()? {
+        costly if costly.is_empty() || filters.is_empty() => filters.extend(costly),
+        costly => filters = vec![format!("IF({},\n  {}, false)", filters.join(" && "), costly.join(" && "))],
+    }
+    join(block.items.iter().map(item).chain(filters.iter().map(|filter| Ok(format!("FILTER ({filter})")))), "\n")
+}
+
+/// Whether it asks what points at a node by any predicate, for which Virtuoso may read the whole graph.
+fn looks_back(formula: &Formula) -> bool {
+    match formula {
+        Formula::Not(inner) => looks_back(inner),
+        Formula::Exists(block) => block.items.iter().any(|item| {
+            let Item::Match(Atom { subject: Node::Variable(subject), link: Link::Data(Node::Variable(_)), .. }) = item
+            else {
+                return false;
+            };
+            subject.as_str() != "this"
+        }),
+        _ => false,
+    }
 }
 
 fn item(item: &Item) -> Text {
@@ -106,6 +126,13 @@ fn expression(expression: &Expression) -> Text {
 /// `spargebra` prints `(a + b) * c` as `a + b * c`. A `COALESCE` of one operand changes nothing but gives it brackets.
 pub fn bracket_operands(pattern: &mut GraphPattern) {
     algebra::rewrite(pattern, &mut |pattern| {
+        // It also lets a filter on the left of a join run on into the right side. On the right, one gets braces.
+        if let GraphPattern::Join { left, .. } | GraphPattern::LeftJoin { left, .. } | GraphPattern::Minus { left, .. } =
+            pattern
+            && matches!(**left, GraphPattern::Filter { .. })
+        {
+            **left = algebra::join(algebra::empty(), algebra::take(left));
+        }
         algebra::parts_mut(pattern).1.into_iter().for_each(|it| algebra::rewrite_expression(it, &mut bracket));
     });
 }
