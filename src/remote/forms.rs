@@ -9,7 +9,7 @@ use foldhash::{HashMap, HashSet};
 use oxrdf::{BlankNode, Term, Triple, Variable};
 use sparesults::QuerySolution;
 use spareval::{QueryResults, QuerySolutionIter, QueryTripleIter};
-use spargebra::algebra::{Expression, GraphPattern, OrderExpression, QueryDataset};
+use spargebra::algebra::{Expression, Function, GraphPattern, OrderExpression, QueryDataset};
 use spargebra::term::{TermPattern, TriplePattern};
 use spargebra::{Query, SparqlParser};
 use std::sync::Arc;
@@ -122,7 +122,7 @@ impl Endpoint {
         pattern: GraphPattern,
     ) -> Result<(Vec<Variable>, Vec<Row>), RemoteError> {
         let (variables, dataset) = (&projection(&pattern), &dataset.map(ToString::to_string).unwrap_or_default());
-        let (mut whole, start, limit) = match pattern {
+        let (whole, start, limit) = match pattern {
             GraphPattern::Slice { inner, start, length } => (*inner, start, length),
             other => (other, 0, None),
         };
@@ -142,12 +142,23 @@ impl Endpoint {
         } else if rows.len() > length || variables.is_empty() {
             return Err(self.incomplete(format!("the server counts {length} rows, but gave {}", rows.len())));
         }
-        break_ties(&mut whole, variables);
-        let rows = self.pages(&Pages { variables, dataset, sorted: &spell(None, &whole), start, length })?;
         // Of a slice, all that can be said is that it has no more repeats than the whole.
         let different = self.count(dataset, &format!("SELECT DISTINCT {} {{ {{ {select} }} }}", list(variables)))?;
-        self.check_overlap(&rows, different.saturating_sub(total - length))?;
-        Ok((variables.clone(), rows))
+        let by = |keys: Vec<Expression>| {
+            let mut sorted = whole.clone();
+            break_ties(&mut sorted, keys);
+            let rows = self.pages(&Pages { variables, dataset, sorted: &spell(None, &sorted), start, length })?;
+            self.check_overlap(&rows, different.saturating_sub(total - length))?;
+            Ok((variables.clone(), rows))
+        };
+        let terms = variables.iter().cloned().map(Expression::from);
+        match by(terms.clone().collect()) {
+            // Virtuoso has no one order for terms of different kinds. Their texts have, but are slower to sort.
+            Err(RemoteError::Incomplete { .. }) => {
+                by(terms.clone().map(|term| Expression::FunctionCall(Function::Str, vec![term])).chain(terms).collect())
+            }
+            outcome => outcome,
+        }
     }
 }
 
@@ -185,15 +196,16 @@ fn projected(pattern: GraphPattern) -> GraphPattern {
     }
 }
 
-/// Sorts by all the variables after the query's own keys, so that each page sees the same order.
-fn break_ties(pattern: &mut GraphPattern, variables: &[Variable]) {
-    let keys = variables.iter().map(|variable| OrderExpression::Asc(variable.clone().into()));
+/// Sorts by these keys after the query's own, so that each page sees the same order.
+fn break_ties(pattern: &mut GraphPattern, keys: Vec<Expression>) {
+    let ascending = keys.clone().into_iter().map(OrderExpression::Asc);
     match pattern {
-        GraphPattern::Distinct { inner } | GraphPattern::Reduced { inner } => break_ties(inner, variables),
+        GraphPattern::Distinct { inner } | GraphPattern::Reduced { inner } => break_ties(inner, keys),
         GraphPattern::Project { inner, .. } => match &mut **inner {
-            GraphPattern::OrderBy { expression, .. } => expression.extend(keys),
+            GraphPattern::OrderBy { expression, .. } => expression.extend(ascending),
             other => {
-                *other = GraphPattern::OrderBy { inner: Box::new(algebra::take(other)), expression: keys.collect() };
+                *other =
+                    GraphPattern::OrderBy { inner: Box::new(algebra::take(other)), expression: ascending.collect() };
             }
         },
         _ => {}
