@@ -141,6 +141,10 @@ impl Triples for Graph {
         index.row(predicate).into()
     }
 
+    fn predicates(&self) -> Vec<TermId> {
+        self.dictionary.ids().filter(|id| !self.pairs(*id).is_empty()).collect()
+    }
+
     fn all(&self) -> Box<dyn Iterator<Item = [TermId; 3]> + '_> {
         Box::new(self.by_subject.entries().map(|(subject, edge)| [subject, edge.predicate, edge.node]))
     }

@@ -27,6 +27,11 @@ pub trait Triples: Sync {
     fn pairs(&self, predicate: TermId) -> Cow<'_, [(TermId, TermId)]>;
     fn all(&self) -> Box<dyn Iterator<Item = [TermId; 3]> + '_>;
 
+    /// Each once, in no order.
+    fn predicates(&self) -> Vec<TermId> {
+        self.all().map(|triple| triple[1]).collect::<foldhash::HashSet<_>>().into_iter().collect()
+    }
+
     fn contains(&self, [subject, predicate, node]: [TermId; 3]) -> bool {
         let objects = self.objects(subject, predicate);
         objects.binary_search(&Edge { predicate, node }).is_ok()

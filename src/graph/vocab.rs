@@ -135,6 +135,7 @@ plcs "urn:plcs-validator:shapes#" {
     SHORT_FOR "shortFor"
     SUBCLASS_OF "subclassOf"
     SUGGEST "suggest"
+    TARGET_SUBJECTS_IN "targetSubjectsIn"
     TO "to"
     UNCHECKED "unchecked"
     UNLESS "unless"

@@ -66,7 +66,7 @@ pub fn find(
         length = next;
         match endpoint.count_distinct(&names[1..], &links.candidate("?link", length))? {
             0 => return Ok((outputs, Vec::new())),
-            ..=FEW => break,
+            1..=FEW => break,
             _ => {}
         }
     }

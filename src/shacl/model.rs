@@ -40,6 +40,8 @@ pub enum Target {
     Class(TermId),
     SubjectsOf(TermId),
     ObjectsOf(TermId),
+    /// Ours, not SHACL's: the subjects of any predicate in this namespace, misspelt ones too.
+    SubjectsIn(String),
     Sparql(Query),
 }
 

@@ -254,6 +254,13 @@ impl Triples for View {
         Box::new(self.union([None; 3]))
     }
 
+    fn predicates(&self) -> Vec<TermId> {
+        self.memory.as_ref().map_or_else(
+            || self.union([None; 3]).map(|triple| triple[1]).collect::<HashSet<_>>().into_iter().collect(),
+            Graph::predicates,
+        )
+    }
+
     fn contains(&self, triple: [TermId; 3]) -> bool {
         self.memory
             .as_ref()

@@ -91,7 +91,7 @@ fn each_rule_gives_the_findings_and_messages_of_a_local_run() {
 #[ignore = "needs Oxigraph and Virtuoso"]
 fn blank_nodes_own_classes_and_own_shapes_give_the_findings_of_a_local_run() {
     let (engines, folder) = (Engine::both(), with_library());
-    let edges = fixture("base") + &fixture("endpoint-edges");
+    let edges = fixture("base") + &fixture("endpoint-edges") + "ex:misspelt swedef:Vigt 1 .";
     folder.turtle("data.ttl", &edges);
     agree(&engines, &folder, "urn:g:edges", "-f json --rdl library.ttl", &[&FIELDS[..], &["message"]].concat())
         .expect(1);

@@ -215,3 +215,15 @@ fn another_engine_finds_the_same_violations() {
         assert_eq!(ours, theirs);
     }
 }
+
+#[test]
+fn a_node_with_no_type_and_only_misspelt_properties_does_not_pass() {
+    let report = shipped().validate([input("a.ttl", "ex:a swedef:Vigt 1 . ex:b ex:Vigt 1 .")]).unwrap();
+    assert_eq!(findings(&report), ["missing-template a"]);
+    let folder = Folder::new();
+    folder
+        .turtle("a.ttl", "ex:a a swedef:Document ; swedef:Vigt 1 .")
+        .run("load a.ttl --store db --graph urn:g")
+        .expect(0);
+    folder.turtle("a.ttl", "ex:a swedef:Vigt 1 .").run("load a.ttl --store db --graph urn:g").expect(1);
+}

@@ -8,7 +8,7 @@ use super::scope::Scope;
 use super::ways::Router;
 use super::{Unsendable, World, spell, stage};
 use crate::graph::vocab::rdf;
-use crate::graph::{TermId, Triples};
+use crate::graph::Triples;
 use crate::shacl::model::{Constraint, Kind, Target};
 use crate::shacl::{Run, Settings, ShapeId, Shapes};
 use oxrdf::{Term, Variable};
@@ -133,7 +133,8 @@ impl<'a> Generator<'a> {
             match target {
                 Target::Node(node) => nodes.push(translator.node(*node)?),
                 Target::Class(class) => classes.push(*class),
-                Target::SubjectsOf(predicate) => subjects.push(*predicate),
+                Target::SubjectsOf(predicate) => subjects.extend(translator.terms(&[*predicate])),
+                Target::SubjectsIn(namespace) => subjects.extend(self.world.predicates_in(namespace)),
                 Target::ObjectsOf(predicate) => objects.push(*predicate),
                 Target::Sparql(query) => {
                     blocks.extend(Embedder::select(&translator, shape, query, &this, false)?.blocks)
@@ -141,20 +142,23 @@ impl<'a> Generator<'a> {
             }
         }
         let (listed, other) = (self.fresh.variable("target"), self.fresh.node("other"));
-        let mut among = |ids: &[TermId], atoms: &[Atom]| {
+        subjects.sort_by_cached_key(Term::to_string);
+        subjects.dedup();
+        let mut among = |terms: Vec<Term>, atoms: &[Atom]| {
             let mut block = Block::new(atoms.to_vec(), TRUE);
-            block.items.push(Item::Values(listed.clone(), translator.terms(ids)));
-            blocks.extend((!ids.is_empty()).then_some(block));
+            let is_needed = !terms.is_empty();
+            block.items.push(Item::Values(listed.clone(), terms));
+            blocks.extend(is_needed.then_some(block));
         };
         let (target, class) = (Node::Variable(listed.clone()), self.fresh.node("class"));
         let typed = Atom::data(&this, Node::Term(rdf::TYPE.into()), &class);
-        among(&subjects, &[Atom::data(&this, target.clone(), &other)]);
-        among(&objects, &[Atom::data(&other, target.clone(), &this)]);
+        among(subjects, &[Atom::data(&this, target.clone(), &other)]);
+        among(translator.terms(&objects), &[Atom::data(&other, target.clone(), &this)]);
         match classes[..] {
             [only] => {
                 blocks.push(Block::new([typed, Atom::path(&class, superclasses(), &translator.node(only)?)], TRUE))
             }
-            _ => among(&classes, &[typed, Atom::path(&class, superclasses(), &target)]),
+            _ => among(translator.terms(&classes), &[typed, Atom::path(&class, superclasses(), &target)]),
         }
         let mut nodes: Vec<_> = nodes.into_iter().map(|node| (node, TRUE)).collect();
         // A node that the library makes a target is checked if the data names it.

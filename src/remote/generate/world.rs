@@ -116,6 +116,12 @@ impl<'a> World<'a> {
         })
     }
 
+    /// Those that the endpoint is known to use.
+    pub fn predicates_in(&self, namespace: &str) -> impl Iterator<Item = Term> {
+        let all = self.census.into_iter().flat_map(|census| &census.predicates);
+        all.filter(move |predicate| predicate.as_str().starts_with(namespace)).cloned().map(Term::from)
+    }
+
     /// Whether an expression without variables is true.
     pub fn evaluate(&self, expression: Expression) -> Result<bool, Unsendable> {
         if let Some(verdict) = self.verdicts.borrow().get(&expression) {

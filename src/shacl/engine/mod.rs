@@ -99,10 +99,20 @@ impl<'a> Run<'a> {
                 }
                 Target::SubjectsOf(predicate) => nodes.extend(data.pairs(import(predicate)).iter().map(|pair| pair.0)),
                 Target::ObjectsOf(predicate) => nodes.extend(data.pairs(import(predicate)).iter().map(|pair| pair.1)),
+                Target::SubjectsIn(namespace) => {
+                    for predicate in data.predicates().into_iter().filter(|predicate| self.is_in(*predicate, namespace))
+                    {
+                        nodes.extend(data.pairs(predicate).iter().map(|pair| pair.0));
+                    }
+                }
                 Target::Sparql(query) => nodes.extend(self.select_targets(shape, query)?),
             }
         }
         Ok(nodes.into_sorted())
+    }
+
+    fn is_in(&self, term: TermId, namespace: &str) -> bool {
+        self.scope.data.key(term).iri().is_some_and(|iri| iri.starts_with(namespace))
     }
 
     /// Those of `nodes` that are the shape's focus nodes, sorted.
@@ -121,6 +131,9 @@ impl<'a> Run<'a> {
                 Target::Class(_) => self.is_instance(node, &selected),
                 Target::SubjectsOf(predicate) => !data.objects(node, import(predicate)).is_empty(),
                 Target::ObjectsOf(predicate) => !data.subjects(import(predicate), node).is_empty(),
+                Target::SubjectsIn(namespace) => {
+                    data.outgoing(node).iter().any(|edge| self.is_in(edge.predicate, namespace))
+                }
                 Target::Sparql(_) => selected.binary_search(&node).is_ok(),
             }));
         }

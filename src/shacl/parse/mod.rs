@@ -9,7 +9,7 @@ mod unsupported;
 
 use super::model::{Shape, Target};
 use super::{Notice, ShapeError, ShapeId, Shapes};
-use crate::graph::vocab::{rdfs, sh};
+use crate::graph::vocab::{plcs, rdfs, sh};
 use crate::graph::{Graph, TermId};
 use foldhash::{HashMap, HashSet};
 use node::Node;
@@ -68,7 +68,11 @@ impl<'g> Parser<'g> {
 
     fn declare_roots(&mut self) {
         let mut roots: Vec<_> = self.node_shapes.iter().chain(&self.property_shapes).copied().collect();
-        for predicate in TARGETS.map(|(predicate, _)| predicate).into_iter().chain([sh::TARGET, sh::PROPERTY]) {
+        for predicate in TARGETS.map(|(predicate, _)| predicate).into_iter().chain([
+            sh::TARGET,
+            plcs::TARGET_SUBJECTS_IN,
+            sh::PROPERTY,
+        ]) {
             roots.extend(self.graph.statements(predicate).iter().map(|(shape, _)| *shape));
         }
         roots.sort_unstable();
@@ -122,6 +126,9 @@ impl<'g> Parser<'g> {
         let is_declared = self.node_shapes.contains(&node.id) || self.property_shapes.contains(&node.id);
         if is_declared && self.classes.contains(&node.id) {
             targets.push(Target::Class(node.id));
+        }
+        for value in node.all(plcs::TARGET_SUBJECTS_IN) {
+            targets.push(Target::SubjectsIn(value.iri()?.into_string()));
         }
         for value in node.all(sh::TARGET) {
             targets.extend(self.queries.target(value, &mut self.notices)?.map(Target::Sparql));
