@@ -98,7 +98,7 @@ fn blank_nodes_own_classes_and_own_shapes_give_the_findings_of_a_local_run() {
 
     let ontologies = std::fs::read_dir(repository("ontologies")).unwrap();
     let ontologies: String = ontologies.map(|file| std::fs::read_to_string(file.unwrap().path()).unwrap()).collect();
-    // With many foreign terms, the queries list what they want instead of what they do not.
+    // Many foreign terms change which lists the queries hold.
     let foreign: String = (0..80).map(|number| format!("ex:z a ex:Z{number} ; ex:z{number} 1 . ")).collect();
     folder.turtle("data.ttl", &(edges + &ontologies + &foreign));
     agree(&engines, &folder, "urn:g:ontologies", "-f json", &FIELDS).expect(1);

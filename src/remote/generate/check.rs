@@ -186,7 +186,7 @@ impl<'a> Generator<'a> {
             let resolver = Resolver { world, router: Router { world, fresh: &self.fresh } };
             let resolved = blocks.iter().map(|block| resolver.blocks(block, &Scope::default(), &variables));
             let mut resolved = resolved.collect::<Result<Vec<_>, _>>()?.concat();
-            resolved.iter_mut().for_each(stage::outermost);
+            resolved.iter_mut().for_each(stage::lead_with_classes);
             resolved.chunks(branches).map(spell::union).collect()
         };
         let patterns = match in_world(&self.world) {

@@ -44,7 +44,9 @@ impl Resolver<'_> {
             is_undecided
         });
         let node = Node::Variable(variable.clone());
-        if kept.len() > 1 && kept.len() * 2 > all.len() {
+        // Virtuoso's planner runs out of stack on a list of wanted predicates.
+        let is_predicate = matches!(self.world.predicates(), Domain::Among(predicates) if predicates == all);
+        if kept.len() > 1 && (is_predicate || kept.len() * 2 > all.len()) {
             let set: HashSet<_> = kept.iter().collect();
             let others: Vec<_> = all.iter().filter(|value| !set.contains(value)).cloned().collect();
             conjuncts.extend((!others.is_empty()).then(|| Formula::In(node, others).negated()));

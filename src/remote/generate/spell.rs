@@ -19,29 +19,9 @@ pub fn union(blocks: &[Block]) -> Text {
 }
 
 fn block(block: &Block) -> Text {
-    let (costly, cheap): (Vec<_>, Vec<_>) = block.filter.clone().conjuncts().into_iter().partition(looks_back);
-    let mut filters: Vec<_> = cheap.iter().map(formula).collect::<Result<_, _>>()?;
-    // Only IF makes an engine put a test off until the others have passed.
-    match costly.iter().map(formula).collect::<Result<Vec<_>, _>>()? {
-        costly if costly.is_empty() || filters.is_empty() => filters.extend(costly),
-        costly => filters = vec![format!("IF({},\n  {}, false)", filters.join(" && "), costly.join(" && "))],
-    }
-    join(block.items.iter().map(item).chain(filters.iter().map(|filter| Ok(format!("FILTER ({filter})")))), "\n")
-}
-
-/// Whether it asks what points at a node by any predicate, for which Virtuoso may read the whole graph.
-fn looks_back(formula: &Formula) -> bool {
-    match formula {
-        Formula::Not(inner) => looks_back(inner),
-        Formula::Exists(block) => block.items.iter().any(|item| {
-            let Item::Match(Atom { subject: Node::Variable(subject), link: Link::Data(Node::Variable(_)), .. }) = item
-            else {
-                return false;
-            };
-            subject.as_str() != "this"
-        }),
-        _ => false,
-    }
+    let filters = block.filter.clone().conjuncts();
+    let filters = filters.iter().map(|filter| Ok(format!("FILTER ({})", formula(filter)?)));
+    join(block.items.iter().map(item).chain(filters), "\n")
 }
 
 fn item(item: &Item) -> Text {

@@ -1,18 +1,12 @@
 //! Words blocks so that engines plan them well. Nothing here changes what they match.
 
-use super::logic::{Atom, Block, Formula, Item, Link, Node};
+use super::logic::{Atom, Block, Formula, Item};
 use crate::graph::vocab::rdf;
 use crate::sparql::algebra::Variables;
-use oxrdf::{Literal, Term};
-use spargebra::algebra::Expression;
-
-pub fn outermost(block: &mut Block) {
-    lead_with_classes(block);
-    hide_predicate_lists(block, &mut Variables::default());
-}
+use oxrdf::Term;
 
 /// An engine looks instances up by `VALUES`, but reads all types to apply a filter.
-fn lead_with_classes(block: &mut Block) {
+pub fn lead_with_classes(block: &mut Block) {
     let Some(Item::Match(first)) = block.items.first() else { return };
     let (Some(class), true) = (first.object.variable().cloned(), first.predicate().is_some_and(|it| *it == rdf::TYPE))
     else {
@@ -23,31 +17,6 @@ fn lead_with_classes(block: &mut Block) {
     if let Some(Formula::In(_, terms)) = conjuncts.iter().position(is_list).map(|at| conjuncts.remove(at)) {
         block.items.insert(0, Item::Values(class, terms));
         block.filter = Formula::all(conjuncts);
-    }
-}
-
-/// Virtuoso's planner runs out of stack, or picks a quadratic plan, if it sees a variable predicate in a list.
-fn hide_predicate_lists(block: &mut Block, predicates: &mut Variables) {
-    for item in &block.items {
-        if let Item::Match(Atom { link: Link::Data(Node::Variable(predicate)), .. }) = item {
-            predicates.insert(predicate.clone());
-        }
-    }
-    let mut pending = vec![&mut block.filter];
-    while let Some(formula) = pending.pop() {
-        if let Formula::In(Node::Variable(variable), terms) = formula
-            && predicates.contains(variable)
-            && let Ok(terms) = terms.iter().map(|term| Node::Term(term.clone()).expression()).collect()
-        {
-            let test = Expression::In(Box::new(variable.clone().into()), terms);
-            *formula = Formula::Test(Expression::Coalesce(vec![test, Literal::from(false).into()]));
-        }
-        match formula {
-            Formula::All(parts) | Formula::Any(parts) => pending.extend(parts),
-            Formula::Not(inner) => pending.extend((!matches!(**inner, Formula::In(..))).then_some(&mut **inner)),
-            Formula::Exists(inner) => hide_predicate_lists(inner, predicates),
-            _ => {}
-        }
     }
 }
 
