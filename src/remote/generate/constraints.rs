@@ -12,8 +12,8 @@ use crate::shacl::{ShapeId, Shapes};
 use oxrdf::{Literal, NamedNode, Term, Variable};
 use spargebra::algebra::Expression;
 
-/// Up to this many different values are found by a join, which needs no subquery.
-const JOINED: usize = 3;
+/// Up to this many different values are found by a join. Virtuoso miscounts in a subquery under `EXISTS`.
+const JOINED: usize = 5;
 /// A shape that comes to more shapes than this is not spelt out.
 const MAX_WEIGHT: u32 = 1000;
 
@@ -164,12 +164,9 @@ impl Translator<'_> {
         count: usize,
         kind: Option<&Qualified>,
     ) -> Result<Formula, Unsendable> {
-        match (self.path(shape), kind) {
-            (Some(path), None) if count > JOINED => {
-                return Ok(Formula::Count(Box::new(Atom::path(this, path, &self.fresh.node("value"))), count));
-            }
-            (Some(_), _) if count > JOINED => return Err(Unsendable::Form("a qualified count above three")),
-            (None, _) if count > 1 => return Ok(FALSE),
+        match self.path(shape) {
+            Some(_) if count > JOINED => return Err(Unsendable::Form("a count of more than five values")),
+            None if count > 1 => return Ok(FALSE),
             _ => {}
         }
         let (mut all, mut earlier) = (Block::new([], TRUE), Vec::new());

@@ -42,7 +42,7 @@ impl Resolver<'_> {
     pub(super) fn remote_only(&self, atom: &Atom, scope: &Scope) -> Result<Atom, Unsendable> {
         match &atom.link {
             Link::Path(path) if self.world.needs_library(path) => {
-                Err(Unsendable::Library("in a count, or in or after an OPTIONAL or a BIND"))
+                Err(Unsendable::Library("in or after an OPTIONAL or a BIND"))
             }
             _ => Ok(scope.atom(atom)),
         }

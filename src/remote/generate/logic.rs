@@ -52,8 +52,6 @@ pub enum Formula {
     Test(Expression),
     In(Node, Vec<Term>),
     Exists(Box<Block>),
-    /// The atom has at least this many objects.
-    Count(Box<Atom>, usize),
     Not(Box<Self>),
     All(Vec<Self>),
     Any(Vec<Self>),
@@ -206,7 +204,6 @@ impl Formula {
             Self::Test(expression) => algebra::mentioned_in(expression),
             Self::In(node, _) => node.variable().cloned().into_iter().collect(),
             Self::Exists(block) => block.variables(),
-            Self::Count(atom, _) => atom.variables().cloned().collect(),
             Self::Not(inner) => inner.variables(),
             Self::All(parts) | Self::Any(parts) => parts.iter().flat_map(Self::variables).collect(),
         }

@@ -43,7 +43,6 @@ impl Resolver<'_> {
                 let bound = scope.bound.keys().cloned().collect();
                 Formula::any(self.blocks(block, scope, &[])?.into_iter().map(|block| stage::exists(block, &bound)))
             }
-            Formula::Count(atom, least) => Formula::Count(Box::new(self.remote_only(atom, scope)?), *least),
             Formula::Not(inner) => self.formula(inner, scope)?.negated(),
             Formula::All(parts) | Formula::Any(parts) => {
                 let is_all = matches!(formula, Formula::All(_));

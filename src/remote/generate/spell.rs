@@ -55,15 +55,8 @@ fn formula(whole: &Formula) -> Text {
         Formula::Test(test) => expression(test),
         Formula::In(value, terms) => membership(&node(value)?, terms),
         Formula::Exists(inner) => Ok(format!("EXISTS {}", braces(&block(inner)?))),
-        Formula::Count(inner, least) => {
-            let (value, pattern) = (node(&inner.object)?, atom(inner)?);
-            let (key, group) =
-                inner.subject.variable().map(|it| (format!("{it} "), format!(" GROUP BY {it}"))).unwrap_or_default();
-            let select = format!("SELECT {key}(COUNT(DISTINCT {value}) AS {value}_count) {{ {pattern} }}{group}");
-            Ok(format!("EXISTS {{ {{ {select} }} FILTER ({value}_count >= {least}) }}"))
-        }
         Formula::Not(inner) => match &**inner {
-            Formula::Exists(_) | Formula::Count(..) => Ok(format!("NOT {}", formula(inner)?)),
+            Formula::Exists(_) => Ok(format!("NOT {}", formula(inner)?)),
             Formula::In(_, terms) if terms.iter().all(Term::is_named_node) => Ok(format!("!{}", formula(inner)?)),
             _ => Ok(format!("!COALESCE({}, false)", formula(inner)?)),
         },
