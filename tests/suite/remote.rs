@@ -100,7 +100,7 @@ fn blank_nodes_own_classes_and_own_shapes_give_the_findings_of_a_local_run() {
     let ontologies: String = ontologies.map(|file| std::fs::read_to_string(file.unwrap().path()).unwrap()).collect();
     // Many foreign terms change which lists the queries hold.
     let foreign: String = (0..80).map(|number| format!("ex:z a ex:Z{number} ; ex:z{number} 1 . ")).collect();
-    folder.turtle("data.ttl", &(edges + &ontologies + &foreign));
+    folder.turtle("data.ttl", &format!("{edges}\n{ontologies}\n{foreign}"));
     agree(&engines, &folder, "urn:g:ontologies", "-f json", &FIELDS).expect(1);
 
     folder.turtle("data.ttl", &fixture("endpoint-data")).turtle("shapes.ttl", &fixture("endpoint-shapes"));
