@@ -27,7 +27,9 @@ def peers() -> None:
         command = [SHARED / "bench/peers.py", data, SHARED / "bench" / shapes, "--plcs", PLCS, "--peers", names]
         subprocess.run([sys.executable, *command], check=True)
     row("shipped rules", *median(validate(data), status=1))
-    row("parse and index only", *median(validate("--no-builtin", data)))
+    idle = WORK / "idle.ttl"
+    idle.write_text("<urn:ex:shape> a <http://www.w3.org/ns/shacl#NodeShape> .")
+    row("parse and index only", *median(validate("--no-builtin", "--shapes", idle, data)))
 
 
 def start() -> None:
