@@ -111,6 +111,14 @@ impl<'a> Run<'a> {
         Ok(nodes.into_sorted())
     }
 
+    /// Remembered, since each shape with a class target asks this of the same few nodes.
+    fn classes_of(&self, node: TermId) -> Arc<[TermId]> {
+        let Some(type_) = self.type_ else { return Arc::default() };
+        let above = self.subclass_of.map(|predicate| Path::ZeroOrMore(Box::new(Path::Forward(predicate))));
+        let path = Path::Sequence(std::iter::once(Path::Forward(type_)).chain(above).collect());
+        self.reaches.get(self.scope.data, &path, node)
+    }
+
     fn is_in(&self, term: TermId, namespace: &str) -> bool {
         self.scope.data.key(term).iri().is_some_and(|iri| iri.starts_with(namespace))
     }
@@ -120,15 +128,14 @@ impl<'a> Run<'a> {
         let (data, import) = (self.scope.data, |term: &TermId| self.scope.import(*term));
         let mut found = Vec::new();
         for target in &self.shapes[shape].targets {
-            let selected: Arc<[TermId]> = match target {
+            let selected = match target {
                 _ if nodes.is_empty() => break,
-                Target::Class(class) => self.subclasses(import(class)),
-                Target::Sparql(query) => self.select_targets(shape, query)?.into(),
-                _ => Arc::default(),
+                Target::Sparql(query) => self.select_targets(shape, query)?,
+                _ => Vec::new(),
             };
             found.extend(nodes.extract_if(|&node| match target {
                 Target::Node(target) => import(target) == node,
-                Target::Class(_) => self.is_instance(node, &selected),
+                Target::Class(class) => self.classes_of(node).binary_search(&import(class)).is_ok(),
                 Target::SubjectsOf(predicate) => !data.objects(node, import(predicate)).is_empty(),
                 Target::ObjectsOf(predicate) => !data.subjects(import(predicate), node).is_empty(),
                 Target::SubjectsIn(namespace) => {
