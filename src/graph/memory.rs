@@ -160,6 +160,10 @@ impl Triples for Graph {
     fn is_background(&self, node: TermId) -> bool {
         self.is_background.get(node.index()).is_some_and(|flag| *flag)
     }
+
+    fn is_from_background(&self, triple: [TermId; 3]) -> bool {
+        self.origin(triple).is_some_and(|origin| (origin.source.0 as usize) < self.background_sources)
+    }
 }
 
 /// Gives a graph the look-ups of `dyn Triples`.

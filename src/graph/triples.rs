@@ -51,6 +51,11 @@ pub trait Triples: Sync {
     fn is_background(&self, _node: TermId) -> bool {
         false
     }
+
+    /// Whether the triple is known to be the background's.
+    fn is_from_background(&self, _triple: [TermId; 3]) -> bool {
+        false
+    }
 }
 
 /// Look-ups by vocabulary term, for code that reads shapes and ontologies.
@@ -145,15 +150,17 @@ impl dyn Triples + '_ {
     }
 
     /// Where a node is described: at its type, else at another of its triples, else where it is used.
+    /// What the data says of it goes before what the background says.
     pub fn locate_node(&self, node: TermId) -> Option<Location> {
-        let typed = self.find(rdf::TYPE).map(|type_| self.objects(node, type_));
-        let own = |edges: &[Edge]| {
-            let edge = edges.first()?;
-            self.locate([node, edge.predicate, edge.node])
+        let first = |edges: &[Edge], triple: &dyn Fn(&Edge) -> [TermId; 3], is_background: bool| {
+            self.locate(edges.iter().map(triple).find(|triple| self.is_from_background(*triple) == is_background)?)
         };
-        typed.and_then(|edges| own(&edges)).or_else(|| own(&self.outgoing(node))).or_else(|| {
-            let edge = *self.incoming(node).first()?;
-            self.locate([edge.node, edge.predicate, node])
+        [false, true].into_iter().find_map(|is_background| {
+            let own = |edges: &[Edge]| first(edges, &|edge| [node, edge.predicate, edge.node], is_background);
+            let typed = self.find(rdf::TYPE).and_then(|type_| own(&self.objects(node, type_)));
+            typed
+                .or_else(|| own(&self.outgoing(node)))
+                .or_else(|| first(&self.incoming(node), &|edge| [edge.node, edge.predicate, node], is_background))
         })
     }
 }

@@ -106,6 +106,10 @@ impl Triples for Scope<'_> {
     fn locate_gap(&self, subject: TermId, predicate: TermId) -> Option<Location> {
         self.data.locate_gap(subject, predicate)
     }
+
+    fn is_from_background(&self, triple: [TermId; 3]) -> bool {
+        self.data.is_from_background(triple)
+    }
 }
 
 impl Quads for Scope<'_> {

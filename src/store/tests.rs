@@ -88,6 +88,7 @@ proptest! {
         load(&store, &template_level);
         let mut triples = lines(&store);
         triples.extend(["rdl:Längd rdfs:subClassOf rdl:Bredd .", "rdl:hour owl:sameAs rdl:metre .", "<urn:plcs-validator:data:set-0042> swedef:inferiorIndividual <urn:plcs-validator:data:set-0042> ."].map(String::from));
+        let delete = |triple: &str| format!("DELETE DATA {{ {triple} GRAPH ex:g {{ {triple} }} }}");
         let changes = picks.into_iter().flat_map(|(kind, [first, second])| {
             let triple = first.get(&triples);
             // Another triple's object under the same predicate makes twins, cycles and wrong terms.
@@ -95,9 +96,9 @@ proptest! {
             let others: Vec<_> = triples.iter().filter_map(|other| other.split_once(&format!(" {predicate} "))).collect();
             let crossed = format!("{subject} {predicate} {}", second.get(&others).1);
             match kind {
-                0 => vec![change((1, triple.clone())), change((4, triple.clone()))],
-                1 => vec![format!("{} ; {}", change((1, triple.clone())), change((0, crossed)))],
-                _ => vec![change((0, crossed.clone())), change((1, crossed))],
+                0 => vec![delete(triple), change((4, triple.clone()))],
+                1 => vec![format!("{} ; {}", delete(triple), change((0, crossed)))],
+                _ => vec![change((0, crossed.clone())), delete(&crossed)],
             }
         });
         compare(&store, changes)?;

@@ -21,6 +21,7 @@ assert any(rule.type == "list" for rule in book["WarrantyDefinition"].data_valid
 
 fill("ItemOfSupplyDefinition", id="pump", itemOfSupplyName="BRÄNSLEPUMP")
 fill("DimensionInformation", id="size", itemOfSupplyDefinition="pump", Bredd=12.5, Vikt="=0.1+0.2")
+fill("DimensionInformation", Höjd=8).number_format = '0.0 "cm"'
 fill("IdentifyingInformation", id="codes", itemOfSupplyDefinition="pump", NATOLandkod="06")
 fill("IdentifyingInformation", NATOArtikelbeteckning=2910060012345)
 fill("IdentifyingInformation", NATOArtikellöpnummer=12345).number_format = "0000000"

@@ -227,3 +227,9 @@ fn a_node_with_no_type_and_only_misspelt_properties_does_not_pass() {
         .expect(0);
     folder.turtle("a.ttl", "ex:a swedef:Vigt 1 .").run("load a.ttl --store db --graph urn:g").expect(1);
 }
+
+#[test]
+fn a_finding_on_a_library_term_points_at_the_data() {
+    let output = Folder::new().turtle("a.ttl", "\nrdl:hour swedef:Vikt 1 .").run("validate a.ttl -f json").expect(1);
+    assert_eq!(output.results(&["rule", "file", "line"]), ["missing-template a.ttl 2"]);
+}

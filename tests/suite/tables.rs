@@ -188,7 +188,8 @@ fn a_blank_workbook_filled_in_and_saved_by_libreoffice_is_read() {
             b"",
         )
         .expect(0);
-        folder.run(&format!("validate saved/good.{format} --fail-on info")).expect(0);
+        let notices = folder.run(&format!("validate saved/good.{format} --fail-on info")).expect(0).err;
+        assert_eq!(notices.matches("shows a unit").count(), 1, "{format}: {notices}");
         let turtle = folder.run(&format!("emit saved/good.{format}")).expect(0).out;
         for expected in [
             "oasis:text \"06\"",
@@ -240,4 +241,38 @@ fn a_folder_gives_its_unicode_text_tables_but_not_its_notes() {
     folder.write("in/Mounting.txt", utf16("id\tmountedAs\r\nm\t\r\n", false)).write("in/notes.txt", "Hello");
     let rules = folder.run("validate in --format json").expect(1).results(&["rule"]);
     assert_eq!(rules, ["inferior-object-required", "missing-value"]);
+}
+
+#[test]
+fn a_unit_in_a_number_format_is_named_once_for_its_column() {
+    let folder = Folder::new();
+    for (format, is_doubted) in [
+        (r#"0.0 "mm""#, true),
+        (r"#,##0\ \m", true),
+        ("0%", true),
+        (r"#,##0.0\ _k_r;[Red]\-0", false),
+        ("0.00E+00", false),
+    ] {
+        let sheet = workbook("DimensionInformation", &["id", "Bredd"], |sheet| {
+            for row in [1, 2] {
+                sheet.write(row, 0, format!("d{row}")).unwrap();
+                sheet.write_number_with_format(row, 1, 125, &Format::new().set_num_format(format)).unwrap();
+            }
+        });
+        let output = folder.write("a.xlsx", sheet).run("emit a.xlsx").expect(0);
+        assert!(output.out.contains("oasis:value 125.0"), "{format}");
+        let counts = ["shows a unit", "!B2"].map(|text| output.err.matches(text).count());
+        assert_eq!(counts, [usize::from(is_doubted); 2], "{format}: {}", output.err);
+    }
+}
+
+#[test]
+fn a_table_on_a_helper_sheet_is_not_dropped_in_silence() {
+    let mut book = Workbook::new();
+    for (name, header) in [("Mounting", "id"), ("_Mounting", "id"), ("_notes", "Remarks")] {
+        book.add_worksheet().set_name(name).unwrap().write_column(0, 0, [header, &format!("on{name}")]).unwrap();
+    }
+    let output = Folder::new().write("a.xlsx", book.save_to_buffer().unwrap()).run("emit a.xlsx").expect(0);
+    assert!(output.out.contains("onMounting") && !output.out.contains("on_"), "{}", output.out);
+    assert!(output.err.contains("_Mounting") && !output.err.contains("_notes"), "{}", output.err);
 }

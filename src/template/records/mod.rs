@@ -112,6 +112,12 @@ impl<'a> Reader<'a> {
     fn read_tables(&mut self, document: Document, builder: &mut GraphBuilder) -> Result<(), ReadError> {
         let (name, mut has_records) = (document.name.clone(), false);
         for sheet in table::sheets(document)? {
+            if sheet.is_helper() {
+                let message = "this sheet has an `id` column, but is not read, since its name starts with `_`";
+                self.notices
+                    .extend(sheet.has_id_header().then(|| Notice::new(message, Some(sheet.source.location(0)))));
+                continue;
+            }
             let mut faults = Vec::new();
             match table::Table::new(&sheet, self.catalogue, self.options.template.as_deref(), &mut faults) {
                 Some(table) => {

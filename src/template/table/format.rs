@@ -1,4 +1,4 @@
-//! Excel's number formats, as far as people use them to make a number look like an identifier.
+//! Excel's number formats, as far as people use them to make a number look like an identifier or a measure.
 
 use super::sheet::plain;
 
@@ -41,6 +41,24 @@ pub fn shown(number: f64, format: &str) -> Option<String> {
     let prefix = fill(before[..first].iter(), &mut std::iter::empty());
     let rest = fill(after.iter(), &mut fraction);
     fraction.next().is_none().then(|| prefix.chars().chain(backwards.chars().rev()).chain(rest.chars()).collect())
+}
+
+/// Whether a format such as `0.0 "mm"` or `0%` makes a number say more than its value.
+pub fn has_unit(format: &str) -> bool {
+    let (mut added, mut characters) = (String::new(), format.chars());
+    while let Some(character) = characters.next().filter(|character| *character != ';') {
+        match character {
+            '"' => added.extend(characters.by_ref().take_while(|inner| *inner != '"')),
+            '\\' => added.extend(characters.next()),
+            '%' => added.push('%'),
+            _ => {}
+        }
+    }
+    added.contains(is_unit_mark)
+}
+
+pub fn is_unit_mark(character: char) -> bool {
+    character.is_alphabetic() || character == '%'
 }
 
 fn fill<'m>(marks: impl Iterator<Item = &'m Mark>, digits: &mut impl Iterator<Item = char>) -> String {

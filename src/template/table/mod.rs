@@ -49,9 +49,7 @@ pub fn sheets(document: Document) -> Result<Vec<Sheet>, ReadError> {
             None => xlsx::read(name, bytes, features),
         }
     };
-    let mut sheets = read().map_err(|error| ReadError::unusable(name, format!("cannot read the workbook: {error}")))?;
-    sheets.retain(|sheet| !sheet.source.sheet.as_ref().is_some_and(|name| name.starts_with(HELPER_MARK)));
-    Ok(sheets)
+    read().map_err(|error| ReadError::unusable(name, format!("cannot read the workbook: {error}")))
 }
 
 /// What a workbook has that would take another pass to read.

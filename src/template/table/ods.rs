@@ -79,7 +79,9 @@ fn cell(tag: &BytesStart<'_>, shown: String) -> (String, Content) {
         (Some("boolean"), _) => (attribute(tag, "boolean-value").unwrap_or(shown), Content::Text),
         (Some("float" | "percentage" | "currency"), Some(number)) => {
             let is_padded = shown.replace('-', "").parse::<u64>().is_ok_and(|digits| digits as f64 == number);
-            (if is_padded { shown } else { plain(number) }, Content::Number(number))
+            // The E of an exponent is no unit.
+            let has_unit = shown.replace("E+", "").replace("E-", "").contains(super::format::is_unit_mark);
+            (if is_padded { shown } else { plain(number) }, Content::Number { value: number, has_unit })
         }
         _ => (attribute(tag, "string-value").unwrap_or(shown), Content::Text),
     }

@@ -149,7 +149,7 @@ impl<'a> Table<'a> {
         self.sheet.rows().filter(move |row| row.start >= self.header.end && !texts(row).eq(texts(&self.header)))
     }
 
-    /// What is legal, but may have cost a row.
+    /// What is legal, but may have cost a row or changed a meaning.
     pub fn doubts(&self) -> impl Iterator<Item = (usize, &'static str)> {
         let filled = |row: &Range<usize>| row.clone().filter(|at| !self.sheet.is_empty(*at)).count();
         let above = self.sheet.rows().take_while(|row| row.start < self.header.start);
@@ -157,7 +157,14 @@ impl<'a> Table<'a> {
         let above = above.map(|row| (row.start, "this row is not read, since it stands above the header"));
         let swallowing = self.data_rows().flatten().filter(|at| self.holds_rows(*at));
         let swallowing = swallowing.map(|at| (at, "this cell's quotation marks enclose what look like further rows; double a mark that belongs to the text"));
-        above.chain(swallowing).map(|(at, message)| (self.sheet.offset(at), message))
+        let mut columns = foldhash::HashSet::default();
+        let with_unit = self.data_rows().flatten().filter(move |at| {
+            matches!(self.sheet.contents[*at], Content::Number { has_unit: true, .. })
+                && self.expects_number(*at)
+                && columns.insert(self.sheet.cell(*at).column)
+        });
+        let with_unit = with_unit.map(|at| (at, "this column's number format shows a unit or a percent sign, which is not read; check that its values are in the property's own unit"));
+        above.chain(swallowing).chain(with_unit).map(|(at, message)| (self.sheet.offset(at), message))
     }
 
     /// Whether the cell's last line has the delimiters of a row up to this column, as after a ditto or inch mark.
@@ -174,12 +181,15 @@ impl<'a> Table<'a> {
         self.columns.get(&self.sheet.cell(at).column)
     }
 
+    fn expects_number(&self, at: usize) -> bool {
+        matches!(self.column_of(at), Some(Column::Property(field)) if field.expected() == Expected::Number)
+    }
+
     /// What the table's own numbers show about its decimal mark.
     pub fn decimal_mark(&self) -> Option<DecimalMark> {
         use DecimalMark::{Comma, CommaOnly, Point, PointOnly};
         let is_typed_number = |at: &usize| {
-            matches!(self.sheet.contents[*at], Content::Text | Content::Decoded(_))
-                && matches!(self.column_of(*at), Some(Column::Property(field)) if field.expected() == Expected::Number)
+            matches!(self.sheet.contents[*at], Content::Text | Content::Decoded(_)) && self.expects_number(*at)
         };
         let shown = self.data_rows().flatten().filter(is_typed_number).filter_map(|at| evidence(self.sheet.text(at)));
         let mut marks = shown
@@ -266,9 +276,9 @@ impl<'a> Table<'a> {
             (Content::Unreadable(problem), _) => Err((*problem).to_owned()),
             _ if text.is_empty() => Ok(Value::Null),
             _ if FORMULA_ERRORS.contains(&text) => Err(super::ods::FORMULA_ERROR.to_owned()),
-            (Content::Number(number), Expected::Number) => Ok(Value::Number(plain(*number).into())),
-            (Content::Number(number), _) if number.abs() >= EXACT_BELOW => Err(damaged("a rounded number")),
-            (Content::Number(_), Expected::Text) => Ok(Value::Number(text.into())),
+            (Content::Number { value, .. }, Expected::Number) => Ok(Value::Number(plain(*value).into())),
+            (Content::Number { value, .. }, _) if value.abs() >= EXACT_BELOW => Err(damaged("a rounded number")),
+            (Content::Number { .. }, Expected::Text) => Ok(Value::Number(text.into())),
             (Content::Date, Expected::Number | Expected::Text) => Err(damaged("a date")),
             (_, Expected::Text | Expected::Anything) if has_exponent(text) => Err(damaged("a rounded number")),
             // `="007"` is how programs keep Excel from reading a number.

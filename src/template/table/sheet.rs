@@ -12,7 +12,11 @@ pub enum Content {
     /// Text that the source spells otherwise: in quotes, or with line breaks.
     Decoded(Box<str>),
     /// The source has the number as the sheet shows it.
-    Number(f64),
+    Number {
+        value: f64,
+        /// Whether its format adds a word or a percent sign, as in `125 mm`.
+        has_unit: bool,
+    },
     /// The source has it in ISO form.
     Date,
     Unreadable(&'static str),
@@ -28,6 +32,14 @@ pub struct Sheet {
 }
 
 impl Sheet {
+    pub fn is_helper(&self) -> bool {
+        self.source.sheet.as_ref().is_some_and(|name| name.starts_with(super::HELPER_MARK))
+    }
+
+    pub fn has_id_header(&self) -> bool {
+        (0..self.contents.len()).any(|at| super::rows::is_id_header(self.text(at)))
+    }
+
     pub fn cell(&self, at: usize) -> &Cell {
         &self.source.cells[at]
     }

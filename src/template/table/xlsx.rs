@@ -1,7 +1,7 @@
 //! Excel workbooks, through `calamine`.
 
 use super::Features;
-use super::format::shown;
+use super::format::{has_unit, shown};
 use super::sheet::{self, Content, Entry, Sheet, plain};
 use calamine::{DataRef, Reader, SheetType, Xlsx, XlsxError};
 use foldhash::HashMap;
@@ -61,7 +61,9 @@ fn entries(workbook: &mut Workbook<'_>, name: &str, features: Features) -> Resul
 }
 
 fn content(data: &DataRef<'_>, format: &str) -> Option<(String, Content)> {
-    let number = |number: f64| (shown(number, format).unwrap_or_else(|| plain(number)), Content::Number(number));
+    let number = |value: f64| {
+        (shown(value, format).unwrap_or_else(|| plain(value)), Content::Number { value, has_unit: has_unit(format) })
+    };
     Some(match data {
         DataRef::Empty => return None,
         DataRef::Int(value) => number(*value as f64),
