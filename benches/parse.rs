@@ -24,7 +24,8 @@ fn time(name: &str, job: impl Fn() -> Outcome) -> Outcome {
 fn main() -> Outcome {
     let path = std::env::args().skip(1).find(|argument| !argument.starts_with('-')).ok_or("name a Turtle file")?;
     let text = std::fs::read_to_string(path)?;
-    let validator = Validator::builder().no_builtin().build()?;
+    let idle = Input::bytes("idle.ttl", "<urn:ex:shape> a <http://www.w3.org/ns/shacl#NodeShape> .");
+    let validator = Validator::builder().no_builtin().shapes(idle).build()?;
     time("plcs", || Ok(validator.validate([Input::bytes("data.ttl", text.clone())]).map(drop)?))?;
     time("oxttl", || Ok(oxttl::TurtleParser::new().for_slice(&text).try_for_each(|triple| triple.map(drop))?))?;
     time("sophia", || Ok(sophia_turtle::parser::turtle::parse_str(&text).for_each_triple(|_| ())?))

@@ -49,7 +49,7 @@ pub fn check(validator: &Validator) -> Result<Report, Error> {
         report.notices.retain(|notice| notice.message != finding.message);
         report.findings.push(finding);
     }
-    for stand_in in library.unbound() {
+    for &stand_in in library.unbound() {
         let mut finding = finding(
             "unbound-stand-in",
             stand_in,

@@ -7,7 +7,7 @@ use crate::graph::read::{Document, Input, ReadError};
 use crate::graph::vocab::{owl, plcs, rdfs};
 use crate::graph::{Graph, GraphBuilder, Prefixes, TermId, Triples};
 use oxrdf::Triple;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 pub struct Library {
     pub graph: Graph,
@@ -16,6 +16,7 @@ pub struct Library {
     builder: GraphBuilder,
     /// Terms below this are shipped; from the second on they only come from users' shapes.
     bounds: (usize, usize),
+    unbound: OnceLock<Vec<TermId>>,
 }
 
 impl Library {
@@ -32,7 +33,7 @@ impl Library {
         let bounds = (shipped, builder.dictionary.len());
         builder.extend(derived);
         builder.close_background();
-        Ok(Self { graph: builder.clone().build(), unresolved, documents, builder, bounds })
+        Ok(Self { graph: builder.clone().build(), unresolved, documents, builder, bounds, unbound: OnceLock::new() })
     }
 
     /// A builder that holds the library, for data to be read into.
@@ -73,9 +74,10 @@ impl Library {
     }
 
     /// The stand-in classes and individuals that no term of the user's is bound to.
-    pub fn unbound(&self) -> Vec<TermId> {
+    pub fn unbound(&self) -> &[TermId] {
         let is_term = |term: &TermId| self.is_stand_in(*term) && self.graph.value(*term, plcs::MEMBER).is_none();
-        (0..self.bounds.0 as u32).map(TermId).filter(is_term).filter(|term| self.binding(*term).is_none()).collect()
+        let shipped = (0..self.bounds.0 as u32).map(TermId);
+        self.unbound.get_or_init(|| shipped.filter(is_term).filter(|term| self.binding(*term).is_none()).collect())
     }
 }
 

@@ -62,9 +62,12 @@ impl Impact {
         }
         let ids = std::cell::RefCell::new(HashMap::default());
         let id = |predicate: &NamedNode| {
-            *ids.borrow_mut()
-                .entry(predicate.clone())
-                .or_insert_with(|| graph.find(predicate).unwrap_or(TermId::ABSENT))
+            let known = ids.borrow().get(predicate).copied();
+            known.unwrap_or_else(|| {
+                let id = graph.find(predicate).unwrap_or(TermId::ABSENT);
+                ids.borrow_mut().insert(predicate.clone(), id);
+                id
+            })
         };
         let mut candidates: BTreeMap<ShapeId, Option<HashSet<TermId>>> = BTreeMap::new();
         for (predicate, triples) in by_predicate {

@@ -36,6 +36,8 @@ const INDEXES: [TableDefinition<'_, u128, &[u8]>; 4] = [
 ];
 /// As many as fit in a page.
 const RUN: usize = 250;
+/// Fewer new terms than this are written before a second thread would be awake.
+const PARALLEL_FROM: usize = 1000;
 
 pub enum Place {
     Memory,
@@ -214,7 +216,8 @@ fn write_changes(transaction: &WriteTransaction, changes: &Changes) -> Result<()
         let mut ids = transaction.open_table(IDS)?;
         Ok(sorted.iter().try_for_each(|(key, id)| ids.insert(key.as_bytes(), id).map(drop))?)
     };
-    let (terms, ids) = rayon::join(write_terms, write_ids);
+    let is_small = changes.terms.len() < PARALLEL_FROM;
+    let (terms, ids) = if is_small { (write_terms(), write_ids()) } else { rayon::join(write_terms, write_ids) };
     terms.and(ids)
 }
 

@@ -5,9 +5,9 @@ use super::disk::{Changes, Disk, Snapshot};
 use super::quad::{Layer, Order, Quad, merge};
 use crate::graph::read::Syntax;
 use crate::graph::write::Serializer;
-use crate::graph::{Edge, Graph, GraphBuilder, Key, Location, Origin, Places, Prefixes, TermId, Triples};
+use crate::graph::{Dictionary, Edge, Graph, GraphBuilder, Key, Location, Origin, Places, Prefixes, TermId, Triples};
 use crate::sparql::{self, Quads, SparqlError};
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 use oxrdf::NamedNode;
 use std::borrow::Cow;
 use std::io::{self, Write};
@@ -31,7 +31,12 @@ pub enum GraphChoice {
 #[derive(Default)]
 pub struct Background {
     quads: Layer,
-    nodes: HashSet<TermId>,
+    /// The library's terms, which every check asks for, are answered from here and not from disk.
+    terms: Dictionary,
+    /// The store's id of each of `terms`.
+    ids: Vec<TermId>,
+    /// The other way.
+    nodes: HashMap<TermId, TermId>,
 }
 
 impl Background {
@@ -55,7 +60,8 @@ impl Background {
                 .map(|[s, p, o]| [ids[s.index()], ids[p.index()], ids[o.index()], LIBRARY])
                 .collect::<Vec<_>>(),
         );
-        Self { quads, nodes: ids.into_iter().collect() }
+        let nodes = ids.iter().copied().zip(library.dictionary().ids()).collect();
+        Self { quads, terms: library.dictionary().clone(), ids, nodes }
     }
 }
 
@@ -207,7 +213,10 @@ impl Triples for View {
         match (&self.memory, self.changes.terms.get(key)) {
             (Some(memory), _) => memory.id(key),
             (_, Some(new)) => Some(TermId(self.changes.first_term + new.0)),
-            _ => self.ok(self.snapshot.id(key))?,
+            _ => match self.background.terms.get(key) {
+                Some(own) => Some(self.background.ids[own.index()]),
+                None => self.ok(self.snapshot.id(key))?,
+            },
         }
     }
 
@@ -217,7 +226,10 @@ impl Triples for View {
             (_, Some(new)) if (new as usize) < self.changes.terms.len() => {
                 Key(self.changes.terms.key(TermId(new)).into())
             }
-            _ => Key(self.ok(self.snapshot.key(id)).unwrap_or_default().into()),
+            _ => match self.background.nodes.get(&id) {
+                Some(own) => Key(self.background.terms.key(*own).into()),
+                None => Key(self.ok(self.snapshot.key(id)).unwrap_or_default().into()),
+            },
         }
     }
 
@@ -277,7 +289,7 @@ impl Triples for View {
 
     fn is_background(&self, node: TermId) -> bool {
         let is_absent = |pattern| self.quads(pattern, false).next().is_none();
-        self.background.nodes.contains(&node)
+        self.background.nodes.contains_key(&node)
             && is_absent([Some(node), None, None, None])
             && is_absent([None, None, Some(node), None])
     }

@@ -179,7 +179,7 @@ impl Validator {
     fn unbound(&self, run: &Run<'_>, results: &[ValidationResult], is_named: &dyn Fn(&str) -> bool) -> Vec<String> {
         let failed: foldhash::HashSet<_> = results.iter().map(|result| run.constraint(result).parameter.1).collect();
         let matters = |key: &str| is_named(key) || self.shapes.graph.id(key).is_some_and(|id| failed.contains(&id));
-        let keys = self.library.unbound().into_iter().map(|term| self.library.graph.key(term));
+        let keys = self.library.unbound().iter().map(|term| self.library.graph.key(*term));
         keys.filter(|key| matters(key.as_str())).filter_map(|key| Some(key.iri()?.to_owned())).collect()
     }
 
