@@ -96,7 +96,7 @@ impl Endpoint {
         let text = String::from_utf8_lossy(&body);
         if status != 200 {
             // Virtuoso repeats the query after its message.
-            let text = self.excerpt(text.split("SPARQL query:").next().unwrap_or_default());
+            let text = self.excerpt(page_title(&text).or(text.split("SPARQL query:").next()).unwrap_or_default());
             return Err(RemoteError::Status { url, status, text });
         }
         results::parse(&text, self.requests.fetch_add(1, Relaxed)).map_err(|cause| self.malformed(&cause.to_string()))
@@ -141,10 +141,16 @@ impl Endpoint {
 
     fn failed(&self, error: ureq::Error) -> RemoteError {
         let url = self.url.clone();
+        let explained = |cause: String| match cause.contains("UnknownIssuer") {
+            true => {
+                "its certificate is from an unknown authority; name that authority's PEM file in SSL_CERT_FILE".into()
+            }
+            false => self.excerpt(&cause),
+        };
         match error {
             ureq::Error::Timeout(_) => RemoteError::Timeout { url, limit: self.timeout },
-            ureq::Error::Io(cause) => RemoteError::Unreachable { url, cause: self.excerpt(&cause.to_string()) },
-            other => RemoteError::Unreachable { url, cause: self.excerpt(&other.to_string()) },
+            ureq::Error::Io(cause) => RemoteError::Unreachable { url, cause: explained(cause.to_string()) },
+            other => RemoteError::Unreachable { url, cause: explained(other.to_string()) },
         }
     }
 
@@ -209,6 +215,11 @@ fn setting(message: impl Into<String>) -> RemoteError {
 
 fn header<'r>(response: &'r Response<ureq::Body>, name: &str) -> Option<&'r str> {
     Some(response.headers().get(name)?.to_str().unwrap_or_default())
+}
+
+/// What an HTML error page is about.
+fn page_title(text: &str) -> Option<&str> {
+    Some(text.split_once("<title>")?.1.split_once("</title>")?.0)
 }
 
 fn without_query(url: &str) -> &str {

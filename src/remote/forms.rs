@@ -89,11 +89,14 @@ impl Endpoint {
                     Some(iri) => (String::new(), iri.to_string()),
                     None => (format!("{{ {{ {select} }} FILTER (BOUND({name})) }}"), name.to_string()),
                 };
-                for step in 0..depth {
-                    steps += &format!(" {subject} ?plcs_p{step} ?plcs_b{step} . FILTER (isBlank(?plcs_b{step}))");
-                    subject = format!("?plcs_b{step}");
+                for step in 1..=depth {
+                    // Nor can it compile a BIND of a variable that a FILTER tests, so the last step gives the subject.
+                    let blank = if step == depth { "?plcs_s".to_owned() } else { format!("?plcs_b{step}") };
+                    steps += &format!(" {subject} ?plcs_p{step} {blank} . FILTER (isBlank({blank}))");
+                    subject = blank;
                 }
-                branches.push(format!("{{ {steps} {subject} ?plcs_p ?plcs_o . BIND ({subject} AS ?plcs_s) }}"));
+                let bind = if depth == 0 { format!("BIND ({subject} AS ?plcs_s)") } else { String::new() };
+                branches.push(format!("{{ {steps} {subject} ?plcs_p ?plcs_o . {bind} }}"));
             }
             let query = format!("SELECT DISTINCT ?plcs_s ?plcs_p ?plcs_o{from} {{ {} }}", branches.join(" UNION "));
             let rows = self.select(&query)?.1;

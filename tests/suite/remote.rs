@@ -4,7 +4,7 @@ mod engines;
 mod protocol;
 
 use crate::rules::{fixture, names};
-use crate::support::{Folder, Output, repository, turtle};
+use crate::support::{Folder, Output, finish, repository, turtle};
 use engines::{Engine, ROW_LIMIT};
 use std::collections::BTreeSet;
 
@@ -194,10 +194,37 @@ fn queries_and_usage_give_what_they_give_locally() {
         for arguments in [
             &["parts-by-supplier", "-f", "csv"][..],
             &["parts-by-supplier", "-f", "csv", "--param", "supplier=https://example.org/fleet/supplier3"],
+            &["SELECT ?part { ?part a swedef:PartDefinition } ORDER BY ?part OFFSET 10 LIMIT 70", "-f", "csv"],
+            &["SELECT ?o { ?part swedef:suppliedBy|swedef:suppliersPartName ?o }", "-f", "csv"],
             &["ASK { ?part a swedef:PartDefinition }"],
             &["CONSTRUCT WHERE { ?part swedef:suppliedBy ?supplier }", "-f", "ntriples"],
         ] {
             assert_eq!(query(arguments, &remote), query(arguments, "--data data.ttl"), "{} {arguments:?}", engine.name);
         }
+        // The labels of blank nodes differ.
+        for text in ["DESCRIBE <https://example.org/fleet/dim1>", "DESCRIBE ?d { ?d a swedef:DimensionInformation }"] {
+            let [theirs, ours] =
+                [&remote, "--data data.ttl"].map(|source| query(&[text, "-f", "ntriples"], source).len());
+            assert!(theirs == ours && ours > 20, "{} gives {theirs} triples of {ours} for {text}", engine.name);
+        }
     }
+}
+
+#[test]
+#[ignore = "needs Virtuoso and OpenSSL"]
+fn https_needs_a_trusted_certificate_and_an_anytime_answer_is_refused() {
+    let ((engine, certificate), folder) = (Engine::virtuoso_with_tls(), Folder::new());
+    engine.load("urn:g", &(0..3000).map(|number| format!("<urn:s{number}> <urn:p> {number} . ")).collect::<String>());
+    let query = |text: &str, trusted: &std::path::Path| {
+        let url = format!("{}?timeout=1000", engine.url);
+        let mut command = folder.command("plcs", &["query", text, "--endpoint", &url, "--graph", "urn:g", "-f", "csv"]);
+        command.env("SSL_CERT_FILE", trusted);
+        finish(command, b"")
+    };
+    let count = "SELECT (COUNT(*) AS ?n) { ?a ?b ?c }";
+    query(count, "".as_ref()).refuses(&["certificate", "SSL_CERT_FILE"]);
+    assert!(query(count, &certificate).expect(0).out.contains("3000"));
+    let endless =
+        "SELECT (COUNT(*) AS ?n) { ?a ?b ?c . ?d ?e ?f . ?g ?h ?i FILTER (STR(?c) < CONCAT(STR(?f), STR(?i))) }";
+    query(endless, &certificate).refuses(&["marks it as partial"]);
 }

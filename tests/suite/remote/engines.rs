@@ -2,6 +2,7 @@
 
 use crate::support::{Folder, finish};
 use std::net::{TcpListener, TcpStream};
+use std::path::PathBuf;
 use std::process::{Child, Stdio};
 use std::time::{Duration, Instant};
 
@@ -32,14 +33,35 @@ impl Engine {
     }
 
     pub fn virtuoso() -> Self {
-        let (folder, sql, http) = (Folder::new(), free_address(), free_address());
+        Self::virtuoso_in(Folder::new(), "")
+    }
+
+    /// Serves HTTPS, and also gives the path of its self-signed certificate.
+    pub fn virtuoso_with_tls() -> (Self, PathBuf) {
+        let (folder, https) = (Folder::new(), free_address());
+        let request = "req -x509 -newkey rsa:2048 -nodes -keyout key.pem -out cert.pem -subj /CN=test \
+            -addext basicConstraints=critical,CA:FALSE -addext subjectAltName=IP:127.0.0.1";
+        finish(folder.command("openssl", &request.split(' ').collect::<Vec<_>>()), b"").expect(0);
+        let certificate = folder.path("cert.pem");
+        let mut engine =
+            Self::virtuoso_in(folder, &format!("SSLPort={https}\nSSLCertificate=cert.pem\nSSLPrivateKey=key.pem\n"));
+        engine.sql(
+            "DB.DBA.VHOST_DEFINE(lhost=>'*sslini*', vhost=>'*sslini*', lpath=>'/sparql/', ppath=>'/!sparql/', \
+             is_dav=>1, vsp_user=>'dba')",
+        );
+        engine.url = format!("https://{https}/sparql");
+        (engine, certificate)
+    }
+
+    fn virtuoso_in(folder: Folder, http_settings: &str) -> Self {
+        let (sql, http) = (free_address(), free_address());
         folder.write(
             "virtuoso.ini",
             format!(
                 "[Database]\nDatabaseFile=v.db\nErrorLogFile=v.log\nLockFile=v.lck\nTransactionFile=v.trx\n\
                  xa_persistent_file=v.pxa\n[TempDatabase]\nDatabaseFile=t.db\nTransactionFile=t.trx\n\
                  [Parameters]\nServerPort={sql}\nDisableUnixSocket=1\nDirsAllowed=.\nNumberOfBuffers=20000\n\
-                 MaxSortedTopRows={ROW_LIMIT}\n[HTTPServer]\nServerPort={http}\nServerThreads=4\n\
+                 MaxSortedTopRows={ROW_LIMIT}\n[HTTPServer]\nServerPort={http}\nServerThreads=4\n{http_settings}\
                  [SPARQL]\nResultSetMaxRows={ROW_LIMIT}\n"
             ),
         );
@@ -68,9 +90,13 @@ impl Engine {
             return;
         }
         self.folder.write("load.ttl", turtle);
-        let load = format!("exec=DB.DBA.TTLP_MT(file_to_string_output('load.ttl'), '', '{graph}', 0);");
+        self.sql(&format!("DB.DBA.TTLP_MT(file_to_string_output('load.ttl'), '', '{graph}', 0)"));
+    }
+
+    fn sql(&self, statement: &str) {
+        let statement = format!("exec={statement};");
         // A new database has this account, and it listens on loopback only.
-        let output = finish(self.folder.command("isql-vt", &[&self.admin, "dba", "dba", &load]), b"").expect(0);
+        let output = finish(self.folder.command("isql-vt", &[&self.admin, "dba", "dba", &statement]), b"").expect(0);
         assert!(!output.err.contains("Error") && output.out.contains("Done"), "{output:?}");
     }
 

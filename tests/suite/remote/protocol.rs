@@ -167,7 +167,8 @@ fn what_is_no_answer_is_refused() {
     validate(&cut.url, &[], &[]).refuses(&["cut short"]);
     validate(&Mock::new(|_| ("200 OK".into(), "<html>Log in</html>".into())).url, &[], &[])
         .refuses(&["not SPARQL results"]);
-    validate(&Mock::new(|_| status("404 Not Found")).url, &[], &[]).refuses(&["HTTP 404"]);
+    let page = Mock::new(|_| ("404 Not Found".into(), "<html><title>No such page</title><body>".into()));
+    validate(&page.url, &[], &[]).refuses(&["HTTP 404: No such page\n"]);
     validate(&format!("http://{}/sparql", free_address()), &[], &[]).refuses(&["no answer from the endpoint"]);
     validate("sparql", &[], &[]).refuses(&["http://"]);
     validate(&cut.url, &["--graph", "no graph"], &[]).refuses(&["not an absolute IRI"]);
