@@ -4,7 +4,8 @@ use super::Outcome;
 use super::endpoint::EndpointOptions;
 use super::options::{InputOptions, PolicyOptions, RuleOptions, input};
 use super::output::{self, Failure};
-use crate::curator::{self, Filter, Side, Usage};
+use crate::curator::{self, Data, Filter, Side, Usage};
+use crate::graph::read::Input;
 use crate::graph::{Graph, GraphBuilder, Prefixes, TermId};
 use crate::rdl::Terms;
 use crate::report::render::{self, TextStyle};
@@ -20,13 +21,14 @@ use std::path::PathBuf;
 #[derive(Subcommand)]
 #[command(after_help = "\
 Examples:
-  plcs rdl usage --store db --deprecated
-  plcs rdl usage 'inner width' --rdl library.owl --data delivery.ttl
-  plcs rdl check --rdl library.owl
-  plcs rdl diff old.owl new.owl --store db
-  plcs rdl bind --rdl library.owl > bindings.ttl")]
+  plcs rdl usage --store db
+  plcs rdl check --rdl library.owl")]
 pub enum Rdl {
     /// Count the uses of every term, or list the instances that use one
+    #[command(after_help = "\
+Examples:
+  plcs rdl usage --store db --deprecated
+  plcs rdl usage 'inner width' --rdl library.owl --data delivery.ttl")]
     Usage {
         /// An IRI, a prefixed name, a local name or a label
         #[arg(conflicts_with = "endpoint")]
@@ -39,6 +41,7 @@ pub enum Rdl {
         endpoint: EndpointOptions,
     },
     /// Show the hierarchy, with labels and counts
+    #[command(after_help = "Example:\n  plcs rdl tree bredd --rdl library.owl --data delivery.ttl --lang sv")]
     Tree {
         /// Only this term and those below it
         term: Option<String>,
@@ -46,6 +49,7 @@ pub enum Rdl {
         common: Common,
     },
     /// Find the library's own faults
+    #[command(after_help = "Example:\n  plcs rdl check --rdl library.owl --rdl bindings.ttl --fail-on warning")]
     Check {
         /// Show every finding in the table format
         #[arg(long)]
@@ -56,6 +60,7 @@ pub enum Rdl {
         policy: PolicyOptions,
     },
     /// Compare two versions of a library, and with data, find what would break
+    #[command(after_help = "Example:\n  plcs rdl diff old.owl new.owl --rdl bindings.ttl --store db")]
     Diff {
         /// A file or folder. Any --rdl, such as bindings, goes with both versions
         old: PathBuf,
@@ -65,6 +70,7 @@ pub enum Rdl {
         common: Common,
     },
     /// Propose Turtle that binds the stand-ins to the library; nothing is bound by this
+    #[command(after_help = "Example:\n  plcs rdl bind --rdl library.owl > bindings.ttl")]
     Bind {
         #[command(flatten)]
         common: Common,
@@ -96,22 +102,27 @@ impl Common {
         Ok(self.input.apply(self.rules.builder(&self.rules.config()?)))
     }
 
-    /// The validator, with the store's library if there is a store, and the data if it is wanted.
-    fn open(&self, builder: ValidatorBuilder, wants_data: bool) -> Result<(Validator, GraphBuilder), Failure> {
+    /// The files of `--data`. Standard input is kept, so that it can be read again.
+    fn files(&self) -> Result<Vec<Input>, Failure> {
+        let kept = |file: Input| Ok(if file.as_path().is_some() { file } else { file.open()?.to_input() });
+        self.input.inputs(&self.data).into_iter().map(kept).collect()
+    }
+
+    /// The validator, with the store's library if there is a store. With `files`, also their data or the store's.
+    fn open(&self, builder: ValidatorBuilder, files: Option<&[Input]>) -> Result<(Validator, GraphBuilder), Failure> {
         let Some(folder) = &self.store else {
             let validator = builder.build()?;
-            let (data, notices) =
-                validator.read_data_as_written(&self.input.inputs(if wants_data { &self.data } else { &[] }))?;
+            let (data, notices) = validator.read_data_as_written(files.unwrap_or_default())?;
             output::warn(&notices);
             return Ok((validator, data));
         };
         let store = Store::open(&Place::Existing(folder.clone()), builder, Rules::Add)?;
-        let data = if wants_data { store.view()?.to_builder(false)? } else { GraphBuilder::default() };
+        let data = if files.is_some() { store.view()?.to_builder(false)? } else { GraphBuilder::default() };
         Ok((store.validator, data))
     }
 
     fn usage(&self) -> Result<(Usage, Graph, Prefixes), Failure> {
-        let (validator, data) = self.open(self.builder()?, true)?;
+        let (validator, data) = self.open(self.builder()?, Some(&self.files()?))?;
         output::warn(&validator.notices);
         let graph = validator.lay_over_library(&data);
         let prefixes = validator.query_prefixes(graph.prefixes());
@@ -173,7 +184,7 @@ impl Rdl {
 
 fn check(common: &Common, policy: &PolicyOptions, shows_all: bool) -> Result<Outcome, Failure> {
     let (config, file) = (common.rules.config()?, common.output.as_deref());
-    let (validator, _) = common.open(policy.apply(common.builder()?, &config), false)?;
+    let (validator, _) = common.open(policy.apply(common.builder()?, &config), None)?;
     let report = validator.pool.install(|| curator::check(&validator))?;
     output::warn(report.notices());
     let style = TextStyle { is_coloured: output::is_coloured(file), cap: (!shows_all).then_some(10) };
@@ -199,18 +210,20 @@ fn diff(versions: [PathBuf; 2], common: &Common) -> Result<Outcome, Failure> {
     // The library of plcs.toml or of the store is what the two versions stand for, so only flags add to them.
     let [old, new] = versions
         .map(|version| std::iter::once(&version).chain(&common.rules.rdl).map(|path| input(path)).collect::<Vec<_>>());
-    let (with_old, data) = common.open(ValidatorBuilder { rdl: old.clone(), ..common.builder()? }, true)?;
+    let files = common.files()?;
+    let (with_old, data) = common.open(ValidatorBuilder { rdl: old.clone(), ..common.builder()? }, Some(&files))?;
     let build = |rdl| ValidatorBuilder { rdl, ..with_old.options.clone() }.build();
     let (old, new) = (build(old)?, build(new)?);
     output::warn(&new.notices);
     let has_data = common.store.is_some() || !common.data.is_empty();
-    let (rows, is_breaking) = curator::diff(&Side::new(&old), &Side::new(&new), has_data.then_some(&data))?;
+    let (rows, is_breaking) =
+        curator::diff(&Side::new(&old), &Side::new(&new), has_data.then_some(Data { triples: &data, files: &files }))?;
     common.print(&rows, &new.query_prefixes(&data.prefixes))?;
     Ok(if is_breaking { Outcome::Findings } else { Outcome::Passed })
 }
 
 fn bind(common: &Common) -> Result<(), Failure> {
-    let (validator, _) = common.open(common.builder()?, false)?;
+    let (validator, _) = common.open(common.builder()?, None)?;
     if validator.library.documents.is_empty() {
         return Err("there is no library to bind to; give it with --rdl".into());
     }

@@ -49,6 +49,14 @@ pub fn check(validator: &Validator) -> Result<Report, Error> {
         report.notices.retain(|notice| notice.message != finding.message);
         report.findings.push(finding);
     }
+    for binding in library.broken_bindings() {
+        let [_, predicate, _] = binding.triple;
+        let path = graph.key(predicate).iri().map(NamedNode::new_unchecked);
+        let mut finding = finding("broken-binding", binding.stand_in, path, binding.message);
+        finding.location = graph.locate(binding.triple);
+        report.notices.retain(|notice| notice.message != finding.message);
+        report.findings.push(finding);
+    }
     for &stand_in in library.unbound() {
         let mut finding = finding(
             "unbound-stand-in",

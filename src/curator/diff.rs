@@ -3,6 +3,8 @@
 use super::hierarchy::{Hierarchy, Term};
 use super::owners::Owners;
 use super::usage::bare;
+use crate::builtin::PROXIES;
+use crate::graph::read::{Input, ReadError};
 use crate::graph::vocab::{rdfs, skos};
 use crate::graph::{Graph, GraphBuilder, TermId, Triples};
 use crate::report::{Baseline, Report, Rows, Severity};
@@ -55,17 +57,56 @@ impl<'a> Side<'a> {
         }
         instances
     }
+
+    /// The instance that each unreadable value belongs to, with the cause.
+    fn instances_at(&self, graph: &Graph, errors: Vec<ReadError>) -> Result<BTreeMap<String, String>, Error> {
+        let mut causes = BTreeMap::new();
+        for error in errors {
+            let ReadError::Syntax { location, message } = error else { return Err(error.into()) };
+            causes.insert(location.to_string(), format!("{location}: {message}"));
+        }
+        let (owners, mut instances) = (Owners::new(graph, self.validator.catalogue()), BTreeMap::new());
+        let mut unplaced = causes.clone();
+        // A proxy stands where it was first named, but belongs to all who use it.
+        let is_proxy = |node| graph.key(node).iri().is_some_and(|iri| iri.starts_with(PROXIES));
+        for triple in graph.all().take_while(|_| !causes.is_empty()).filter(|[s, _, o]| !is_proxy(*s) && is_proxy(*o)) {
+            let Some((place, cause)) = graph.locate(triple).and_then(|at| causes.get_key_value(&at.to_string())) else {
+                continue;
+            };
+            unplaced.remove(place);
+            instances.extend(owners.of_node(triple[0]).into_iter().map(|node| (bare(graph, node), cause.clone())));
+        }
+        instances.extend(unplaced);
+        Ok(instances)
+    }
+}
+
+/// The data as it reads under the old library, and the files that it came from.
+pub struct Data<'a> {
+    pub triples: &'a GraphBuilder,
+    pub files: &'a [Input],
 }
 
 /// The changes, and whether any instance would break.
-pub fn diff(old: &Side<'_>, new: &Side<'_>, data: Option<&GraphBuilder>) -> Result<(Rows, bool), Error> {
+pub fn diff(old: &Side<'_>, new: &Side<'_>, data: Option<Data<'_>>) -> Result<(Rows, bool), Error> {
     let mut rows = term_changes(old, new);
     let mut is_breaking = false;
-    if let Some(data) = data {
-        let ((old_graph, before), (new_graph, mut after)) = (old.judge(data)?, new.judge(data)?);
-        let still_invalid = new.instances(&new_graph, &after);
+    if let Some(Data { triples, files }) = data {
+        // Records name terms by label, so under another library they may give other triples, or none.
+        let (again, unreadable) = match (!files.is_empty()).then(|| new.validator.read_data_as_written(files)) {
+            None => (None, Vec::new()),
+            Some(Ok((again, _))) => (Some(again), Vec::new()),
+            Some(Err(Error::Read(error))) => (None, vec![error]),
+            Some(Err(Error::Records(errors))) => (None, errors),
+            Some(Err(other)) => return Err(other),
+        };
+        let (old_graph, before) = old.judge(triples)?;
+        let (new_graph, mut after) = new.judge(again.as_ref().unwrap_or(triples))?;
+        let mut still_invalid = new.instances(&new_graph, &after);
         Baseline::of(&before).apply(&mut after);
-        let broken = new.instances(&new_graph, &after);
+        let mut broken = new.instances(&new_graph, &after);
+        broken.extend(old.instances_at(&old_graph, unreadable)?);
+        still_invalid.extend(broken.clone());
         is_breaking = !broken.is_empty();
         let mended = old
             .instances(&old_graph, &before)

@@ -9,5 +9,5 @@ mod usage;
 
 pub use bind::propose_bindings;
 pub use check::check;
-pub use diff::{Side, diff};
+pub use diff::{Data, Side, diff};
 pub use usage::{Filter, Usage};

@@ -25,8 +25,9 @@ pub struct Count {
     pub instances: Vec<Owner>,
 }
 
-/// A term passes if it is of any kind asked for, or if none is.
+/// The kind of term to list; all, if none is set.
 #[derive(Clone, Copy, Default, clap::Args)]
+#[group(multiple = false)]
 pub struct Filter {
     /// Only terms that nothing uses, directly or through those below them
     #[arg(long)]

@@ -1,7 +1,7 @@
 //! Collects triples from any number of sources into one graph.
 
 use super::term::{self, BLANK};
-use super::{Dictionary, Graph, Origin, Places, Prefixes, Source, SourceId, TermId};
+use super::{Dictionary, Graph, Location, Origin, Places, Prefixes, Source, SourceId, TermId};
 use foldhash::HashMap;
 use oxrdf::{TermRef, Triple};
 use std::fmt::Write;
@@ -28,6 +28,8 @@ pub struct GraphBuilder {
     pub prefixes: Prefixes,
     /// Where a subject's value for a predicate was left out.
     pub gaps: HashMap<(TermId, TermId), Origin>,
+    /// What a syntax allows, but drops.
+    pub losses: Vec<(String, Location)>,
     pub(super) statements: Vec<Statement>,
     pub(super) background: Background,
     /// The first statement of each run that belongs to one graph, and that graph's name.

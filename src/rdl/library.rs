@@ -1,12 +1,13 @@
 //! The background against which data is checked: our ontologies and the user's reference data.
 
+use super::Kind;
 use super::imports::{self, Unresolved};
 use crate::builtin::{self, STAND_INS};
 use crate::graph::path::Path;
 use crate::graph::read::{Document, Input, ReadError};
-use crate::graph::vocab::{owl, plcs, rdfs};
+use crate::graph::vocab::{owl, plcs, rdf, rdfs};
 use crate::graph::{Graph, GraphBuilder, Prefixes, TermId, Triples};
-use oxrdf::Triple;
+use oxrdf::{NamedNodeRef, Triple};
 use std::sync::{Arc, OnceLock};
 
 pub struct Library {
@@ -64,10 +65,16 @@ impl Library {
         self.is_shipped(term) && self.graph.key(term).iri().is_some_and(|iri| iri.starts_with(STAND_INS))
     }
 
+    pub(super) fn kind_of(&self, stand_in: TermId) -> Kind {
+        let is_class =
+            self.graph.find(owl::CLASS).is_some_and(|class| self.graph.values(stand_in, rdf::TYPE).contains(&class));
+        if is_class { Kind::Class } else { Kind::Individual }
+    }
+
     /// The user's term that a stand-in is bound to; of several, one that is not deprecated, then the least IRI.
     pub fn binding(&self, stand_in: TermId) -> Option<TermId> {
-        let real = self
-            .equivalents(stand_in)
+        let real = both_ways(&self.graph, &[self.kind_of(stand_in).binder()])
+            .reach(&self.graph, stand_in)
             .into_iter()
             .filter(|term| !self.is_stand_in(*term) && self.graph.key(*term).iri().is_some());
         real.min_by_key(|term| (self.graph.is_true(*term, owl::DEPRECATED), self.graph.key(*term)))
@@ -83,7 +90,11 @@ impl Library {
 
 /// Any number of steps along `owl:equivalentClass` and `owl:sameAs`, both ways.
 pub fn equivalence(graph: &dyn Triples) -> Path {
-    let predicates = [owl::EQUIVALENT_CLASS, owl::SAME_AS].into_iter().filter_map(|predicate| graph.find(predicate));
+    both_ways(graph, &[owl::EQUIVALENT_CLASS, owl::SAME_AS])
+}
+
+fn both_ways(graph: &dyn Triples, predicates: &[NamedNodeRef<'_>]) -> Path {
+    let predicates = predicates.iter().filter_map(|predicate| graph.find(*predicate));
     let steps = predicates.flat_map(|predicate| [Path::Forward(predicate), Path::Backward(predicate)]);
     Path::ZeroOrMore(Box::new(Path::Alternative(steps.collect())))
 }

@@ -1,5 +1,6 @@
 //! The reference-data library: loading it, looking terms up in it, and guarding it against the data.
 
+mod bindings;
 pub mod imports;
 mod library;
 mod redefined;

@@ -22,6 +22,14 @@ impl Kind {
         }
     }
 
+    /// The predicate that binds two terms of this kind. The checks follow no other.
+    pub fn binder(self) -> NamedNodeRef<'static> {
+        match self {
+            Self::Class => owl::EQUIVALENT_CLASS,
+            Self::Individual => owl::SAME_AS,
+        }
+    }
+
     /// The reference-data terms that the graph declares, as `rdl-unknown-term` counts them. Templates are not among them.
     pub fn declared(graph: &dyn Triples) -> Vec<(TermId, Self)> {
         let subjects = |predicate| graph.statements(predicate).iter().map(|pair| pair.0).collect::<Vec<_>>();

@@ -97,7 +97,7 @@ impl Blank<'_> {
     fn columns(&self, template: &Template) -> Vec<Column> {
         let hint = "Mandatory. Your own name for this row, by which other rows refer to it.".to_owned();
         let mut columns =
-            vec![Column { header: "id".to_owned(), hint, format: "@", choices: Vec::new(), is_open: true }];
+            vec![Column { header: "id *".to_owned(), hint, format: "@", choices: Vec::new(), is_open: true }];
         for property in template.inputs() {
             let part = self.catalogue.of(property).filter(|part| part.short_for.is_some());
             let main = part.and_then(|part| part.inputs().find(|main| Some(&main.iri) == part.short_for.as_ref()));
@@ -109,15 +109,8 @@ impl Blank<'_> {
                 property.name().to_owned()
             };
             columns.push(self.column(format!("{name}{mark}"), property, main.unwrap_or(property)));
-            // What a part must have, and no restriction fills in, needs a column of its own.
-            for inner in part
-                .into_iter()
-                .flat_map(Template::inputs)
-                .filter(|inner| inner.least > 0 && main.is_none_or(|main| main.iri != inner.iri))
-            {
-                let from_owner =
-                    property.restrictions.iter().filter(|restriction| restriction.steps.first() == Some(&inner.iri));
-                if from_owner.chain(&inner.restrictions).all(|restriction| restriction.default_term().is_none()) {
+            for inner in part.into_iter().flat_map(Template::inputs) {
+                if property.needs_from_part(inner) && main.is_none_or(|main| main.iri != inner.iri) {
                     columns.push(self.column(format!("{}.{}{mark}", property.name(), inner.name()), property, inner));
                 }
             }

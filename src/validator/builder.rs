@@ -123,6 +123,9 @@ impl ValidatorBuilder {
         };
         let mut notices = shapes.notices.clone();
         notices.extend(library.unresolved.iter().map(|import| import.notice(&library.graph)));
+        if self.is_builtin {
+            notices.extend(library.broken_bindings().iter().map(|binding| binding.notice(&library.graph)));
+        }
         let rules = Arc::new(Rules::new(&shapes)?);
         if let Some(name) = self.policy.rules().find(|name| rules.get(name).is_none()) {
             return Err(unknown_rule(name, &rules));

@@ -94,6 +94,7 @@ impl Validator {
                 }
             }
         }
+        notices.extend(builder.losses.drain(..).map(|(message, location)| Notice::new(message, Some(location))));
         let Some(mut reader) = records else { return Ok(notices) };
         match reader.problems.len() {
             0 => {}

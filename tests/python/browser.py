@@ -40,6 +40,11 @@ def check_a_delivery(page):
     expect(page.locator(".place")).to_have_text("delivery.xlsx: ItemOfSupplyDefinition!B2")
     look(page, "check-workbook")
 
+    tables = {"ItemOfSupplyDefinition": "id;itemOfSupplyName\na;RÖR", "DimensionInformation": "id;itemOfSupplyDefinition\nb;a\nc;lost"}
+    page.set_input_files("#file", [{"name": f"{name}.csv", "mimeType": "application/vnd.ms-excel", "buffer": text.encode()} for name, text in tables.items()])
+    expect(page.locator(".place")).to_have_text("DimensionInformation.csv:3: cell B3")
+    expect(page.locator(".source")).to_have_count(2)
+
     page.fill("#text", "<img src=x> no")
     page.get_by_role("button", name="Check").press("Enter")
     expect(page.get_by_role("alert")).to_contain_text("pasted:1:1")

@@ -115,6 +115,15 @@ fn check_finds_each_fault_and_nothing_in_a_sound_library() {
         ("ex:D a owl:Class ; rdfs:label 'D' .", "missing-definition D 2"),
         ("ex:A rdfs:label 'B' .", "duplicate-label A 2, duplicate-label B 1"),
         ("ex:A owl:deprecated true . ex:B rdfs:subClassOf ex:A .", "deprecated-parent B 2"),
+        ("ex:A owl:deprecated 'true' . ex:B rdfs:subClassOf ex:A .", "deprecated-parent B 2"),
+        ("ex:A owl:deprecated true . ex:B rdfs:subClassOf ex:A ; owl:deprecated '1'^^xsd:boolean .", ""),
+        ("[] owl:disjointUnionOf ( ex:A ex:B ) . ex:C rdfs:subClassOf ex:A, ex:B .", "disjoint-parents C 2"),
+        ("rdl:Bredd owl:equivalentClass ex:Lost .", "broken-binding Bredd 2"),
+        ("ex:A owl:equivalentClass rdl:Hojd .", "broken-binding Hojd 2"),
+        (
+            "rdl:Bredd owl:sameAs ex:A . rdl:hour owl:equivalentClass ex:B .",
+            "broken-binding Bredd 2, broken-binding hour 2",
+        ),
         ("ex:o owl:imports ex:lost .", "unresolved-import o 2"),
         ("ex:A owl:equivalentClass rdl:Bredd, rdl:Höjd .", "merged-restrictions Bredd 1, merged-restrictions Höjd 1"),
     ] {
@@ -159,6 +168,32 @@ fn diff_lists_the_changes_and_what_would_break() {
         json(&folder, "diff library.ttl gone.ttl --store db", 1, &["change", "term"]).last().unwrap(),
         "becomes-invalid data:b"
     );
+}
+
+#[test]
+fn diff_reads_records_again_under_the_new_library() {
+    let folder = folder();
+    let moved = "ex:Other a owl:Class ; rdfs:label '=inner' .";
+    for (addition, cause) in [("", "no class in the library is called"), (moved, "rdl-class")] {
+        folder.turtle("new.ttl", &(LIBRARY.replace("=inner", "inside") + addition));
+        let rows = json(&folder, "diff library.ttl new.ttl --data data.json", 1, &["change", "term", "detail"]);
+        let broken: Vec<_> = rows.iter().filter(|row| row.starts_with("becomes-invalid")).collect();
+        assert!(matches!(broken[..], [row] if row.contains(" data:b ") && row.contains(cause)), "{rows:?}");
+    }
+    let piped = folder.command("plcs", &["rdl", "diff", "library.ttl", "new.ttl", "--data", "-"]);
+    assert!(crate::support::finish(piped, DATA.as_bytes()).expect(1).out.contains("data:b"));
+}
+
+#[test]
+fn a_binding_of_the_wrong_kind_binds_nothing_and_is_named() {
+    let folder = folder();
+    folder.turtle("library.ttl", &format!("{LIBRARY}\nrdl:Längd owl:sameAs ex:Spare ."));
+    let output = folder.run("validate data.json --rdl library.ttl").expect(0);
+    assert!(output.err.contains("use owl:equivalentClass") && output.err.contains("library.ttl:3"), "{output:?}");
+    assert!(output.out.contains("rdl:Längd"), "{output:?}");
+    // With no library beside them, bindings are taken at their word.
+    folder.turtle("alone.ttl", "rdl:Bredd owl:equivalentClass ex:W .");
+    assert_eq!(folder.run("rdl tree --rdl alone.ttl").expect(0).err, "");
 }
 
 #[test]

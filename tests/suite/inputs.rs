@@ -70,7 +70,7 @@ fn folders_files_and_standard_input_are_one_population() {
             "_:x a swedef:Mounting ; swedef:superiorIndividual ex:i ; swedef:inferiorIndividual ex:j .",
         )
         .write("d/notes.md", "");
-    let stdin = turtle("ex:i a swedef:ItemIndividual ; swedef:individualOfType ex:t .");
+    let stdin = turtle("ex:i a swedef:ItemIndividual ; swedef:individualOfType [ a ex:T ] .");
     let output =
         finish(folder.command("plcs", &["validate", "d", "d/a.ttl", "-", "--format", "json"]), stdin.as_bytes())
             .expect(1);
@@ -161,4 +161,16 @@ fn no_output_replaces_an_input() {
     folder.write("a.ttl", TURTLE).run("validate a.ttl -o ./a.ttl").refuses(&["also an input"]);
     folder.write("a.json", "[]").run("emit a.json -o a.json").refuses(&["also an input"]);
     assert_eq!([folder.read("a.ttl"), folder.read("a.json")], [TURTLE, "[]"]);
+}
+
+#[test]
+fn a_json_ld_key_that_is_dropped_is_named_once() {
+    let text = r#"{"@context": {"p": "urn:ex:p", "unwanted": null}, "@id": "urn:ex:a", "p": 1, "unwanted": 2,
+        "mountingdate": ["yesterday", "today"]}"#;
+    let report = crate::support::shipped().validate([Input::bytes("a.jsonld", text)]).unwrap();
+    let dropped = report.notices().iter().map(ToString::to_string).filter(|notice| notice.contains("not read"));
+    assert_eq!(
+        dropped.collect::<Vec<_>>(),
+        ["a.jsonld:2:26: the context gives the key \"mountingdate\" no IRI, so its values are not read"]
+    );
 }

@@ -195,7 +195,11 @@ fn queries_and_usage_give_what_they_give_locally() {
             &["parts-by-supplier", "-f", "csv"][..],
             &["parts-by-supplier", "-f", "csv", "--param", "supplier=https://example.org/fleet/supplier3"],
             &["SELECT ?part { ?part a swedef:PartDefinition } ORDER BY ?part OFFSET 10 LIMIT 70", "-f", "csv"],
-            &["SELECT ?o { ?part swedef:suppliedBy|swedef:suppliersPartName ?o }", "-f", "csv"],
+            &[
+                "SELECT ?o { ?part swedef:suppliedBy|oasis:text ?o FILTER (!isLiteral(?o) || LANG(?o) = '') }",
+                "-f",
+                "csv",
+            ],
             &["ASK { ?part a swedef:PartDefinition }"],
             &["CONSTRUCT WHERE { ?part swedef:suppliedBy ?supplier }", "-f", "ntriples"],
         ] {

@@ -233,3 +233,10 @@ fn a_finding_on_a_library_term_points_at_the_data() {
     let output = Folder::new().turtle("a.ttl", "\nrdl:hour swedef:Vikt 1 .").run("validate a.ttl -f json").expect(1);
     assert_eq!(output.results(&["rule", "file", "line"]), ["missing-template a.ttl 2"]);
 }
+
+#[test]
+fn a_reference_of_unknown_type_must_still_lead_somewhere() {
+    let data = "ex:a a swedef:ItemIndividual ; swedef:individualOfType ex:lost, ex:b, 'text' . ex:b a ex:Anything .";
+    let report = shipped().validate([input("a.ttl", data)]).unwrap();
+    assert_eq!(findings(&report), ["wrong-type a", "wrong-type a"]);
+}

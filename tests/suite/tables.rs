@@ -168,7 +168,7 @@ fn a_blank_sheet_of_every_template_can_be_read_back() {
     folder.run("templates ItemRequired --blank ItemRequired.csv").expect(0);
     assert_eq!(
         folder.read("ItemRequired.csv"),
-        "\u{FEFF}id;taskMethod *;itemRequired *;requiredItemQuantity *;requiredItemQuantity.unit *;requiredItemQuantity.property *\r\n"
+        "\u{FEFF}id *;taskMethod *;itemRequired *;requiredItemQuantity *;requiredItemQuantity.unit *;requiredItemQuantity.property *\r\n"
     );
 }
 
@@ -275,4 +275,42 @@ fn a_table_on_a_helper_sheet_is_not_dropped_in_silence() {
     let output = Folder::new().write("a.xlsx", book.save_to_buffer().unwrap()).run("emit a.xlsx").expect(0);
     assert!(output.out.contains("onMounting") && !output.out.contains("on_"), "{}", output.out);
     assert!(output.err.contains("_Mounting") && !output.err.contains("_notes"), "{}", output.err);
+}
+
+#[test]
+fn typed_text_that_became_a_number_is_refused_but_a_whole_stock_number_is_not() {
+    let emit = |number: f64, format: &str| {
+        let sheet = workbook("PartDefinition", &["id", "suppliersPartId"], |sheet| {
+            sheet.write(1, 0, "a").unwrap();
+            sheet.write_number_with_format(1, 1, number, &Format::new().set_num_format(format)).unwrap();
+        });
+        Folder::new().write("a.xlsx", sheet).run("emit a.xlsx")
+    };
+    for (number, format) in
+        [(12e3, "0.00E+00"), (1.00706e12, "0.00E+00"), (0.5, "# ?/?"), (0.5, "0%"), (15.0, r#"#,##0 "kr""#)]
+    {
+        emit(number, format).refuses(&["!B2", "turned this into a number"]);
+    }
+    assert!(emit(1007061234567.0, "0.00E+00").expect(0).out.contains("\"1007061234567\""));
+    assert!(emit(7.0, r#""P-"000"#).expect(0).out.contains("\"P-007\""));
+}
+
+#[test]
+fn a_sheet_with_properties_but_no_id_is_refused_and_a_sheet_of_notes_is_not() {
+    let run = |header: [&str; 2]| {
+        let mut book = Workbook::new();
+        book.add_worksheet().set_name("Mounting").unwrap().write_column(0, 0, ["id", "m"]).unwrap();
+        book.add_worksheet().set_name("Mått").unwrap().write_row(0, 0, header).unwrap().write(1, 0, 1).unwrap();
+        Folder::new().write("a.xlsx", book.save_to_buffer().unwrap()).run("emit a.xlsx")
+    };
+    run(["Bredd", "Vikt"]).refuses(&["Mått!A1", "`id`"]);
+    assert!(run(["Datum", "Ändring"]).expect(0).err.contains("is not read"));
+}
+
+#[test]
+fn a_part_that_lacks_a_value_points_at_the_empty_cell() {
+    let table = "id;AntalPerEnhetslast;AntalPerEnhetslast.unit\na;12;\nb;;";
+    let output = Folder::new().write("TransportAndStorageInformation.csv", table).run("validate . -f json").expect(1);
+    let units: Vec<_> = output.results(&["path", "cell"]).into_iter().filter(|row| row.contains("#unit")).collect();
+    assert_eq!(units, ["urn:plcs-validator:oasis#unit C2"]);
 }

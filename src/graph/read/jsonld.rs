@@ -20,10 +20,13 @@ pub fn read(text: &str, base: Option<&str>, mut sink: Sink<'_>) -> Result<(), Fa
     }
     // Keywords under unusual aliases defeat the reordering; the places are then only rough.
     let quads = pieces.parse(parser.clone().with_profile(JsonLdProfile::Streaming), &mut sink);
+    let mut unmapped = foldhash::HashSet::default();
     for (quad, offset) in quads.or_else(|_| pieces.parse(parser, &mut sink))? {
-        // A key that the context does not map is no property.
-        if quad.predicate.as_str().contains(':') && !quad.predicate.as_str().starts_with("_:") {
+        let key = quad.predicate.as_str();
+        if key.contains(':') && !key.starts_with("_:") {
             sink.push(&checked(quad).map_err(|message| Fault::new(offset, message))?, offset)?;
+        } else if unmapped.insert(key.to_owned()) {
+            sink.lose(format!("the context gives the key {key:?} no IRI, so its values are not read"), offset);
         }
     }
     Ok(())

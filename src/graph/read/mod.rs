@@ -60,6 +60,11 @@ impl<'a> Sink<'a> {
         Self { builder, source, unlabelled: HashMap::new() }
     }
 
+    fn lose(&mut self, message: String, offset: usize) {
+        let location = self.builder.sources[self.source.0 as usize].location(offset);
+        self.builder.losses.push((message, location));
+    }
+
     fn push(&mut self, quad: &Quad, offset: usize) -> Result<(), Fault> {
         if let TermRef::Literal(literal) = quad.object.as_ref() {
             limits::check_literal(literal.value(), offset)?;

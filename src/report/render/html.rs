@@ -96,15 +96,16 @@ fn article(report: &Report, finding: &Finding, is_linked: bool) -> Markup {
     }
 }
 
-pub fn anchor(sheet: &str, line: u32) -> String {
-    format!("line-{}-{line}", sheet.replace(|character: char| !character.is_alphanumeric(), ""))
+pub fn anchor(file: &str, sheet: Option<&str>, line: u32) -> String {
+    let name = [file, sheet.unwrap_or_default()].concat();
+    format!("line-{}-{line}", name.replace(|character: char| !character.is_alphanumeric(), ""))
 }
 
 fn excerpt(place: &Location, is_linked: bool) -> Markup {
     let Location { excerpt, span, .. } = place;
     html! {
         @let name = printable(&place.to_string());
-        p.place { @if is_linked { a href={ "#" (anchor(place.sheet.as_deref().unwrap_or_default(), place.line)) } { (name) } } @else { (name) } }
+        p.place { @if is_linked { a href={ "#" (anchor(&place.file, place.sheet.as_deref(), place.line)) } { (name) } } @else { (name) } }
         pre { (printable(excerpt[..span.start].trim_start())) mark { (printable(&excerpt[span.clone()])) } (printable(&excerpt[span.end..])) }
     }
 }

@@ -19,12 +19,12 @@ const LINE_LENGTH: usize = 400;
 pub fn form(app: &App) -> Page {
     let templates = app.store.validator.catalogue().iter().filter(|template| !template.is_block());
     let content = html! {
-        p.muted { "The file is checked against the templates and this server's reference data. Nothing is stored." }
+        p.muted { "The files are checked together, against the templates and this server's reference data. Nothing is stored." }
         form #check {
             label #drop for="file" {
-                strong { "Drop a file here, or choose one" }
+                strong { "Drop files here, or choose them" }
                 span.muted { "A workbook, CSV, JSON records, or RDF in any syntax" }
-                input #file type="file";
+                input #file type="file" multiple;
             }
             div.paste {
                 label for="text" { "Or paste it" }
@@ -76,12 +76,11 @@ fn listing(source: &Source, findings: &[Finding]) -> Markup {
     let is_near = |number: u32| {
         number <= CONTEXT_LINES || marked.range(number - CONTEXT_LINES..=number + CONTEXT_LINES).next().is_some()
     };
-    let sheet = source.sheet.as_deref().unwrap_or_default();
     html! {
         h2 { (printable(source.sheet.as_ref().unwrap_or(&source.name))) }
         ol.source {
             @for (line, number) in lines().filter(|(_, number)| is_whole || is_near(*number)) {
-                li value=(number) id=(html::anchor(sheet, number)) class=[marked.get(&number)] { (printable(&line[..line.floor_char_boundary(LINE_LENGTH)])) }
+                li value=(number) id=(html::anchor(&source.name, source.sheet.as_deref(), number)) class=[marked.get(&number)] { (printable(&line[..line.floor_char_boundary(LINE_LENGTH)])) }
             }
         }
     }

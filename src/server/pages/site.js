@@ -27,10 +27,13 @@ function setUpCheck(form) {
 
   form.addEventListener("submit", async (event) => {
     event.preventDefault();
-    const body = file.files[0] ?? new File([text.value], "pasted");
-    const parameters = new URLSearchParams({ name: body.name, ...(template.value && { template: template.value }) });
-    postChecked = (path, accept) =>
-      fetch(`${path}?${parameters}`, { method: "POST", body, headers: { "Content-Type": "application/octet-stream", Accept: accept } });
+    const body = new FormData();
+    // The type that a browser guesses is dropped: on Windows it calls a CSV file a workbook.
+    for (const part of file.files.length ? file.files : [new File([text.value], "pasted")]) {
+      body.append("file", new Blob([part], { type: "application/octet-stream" }), part.name);
+    }
+    const parameters = new URLSearchParams(template.value && { template: template.value });
+    postChecked = (path, accept) => fetch(`${path}?${parameters}`, { method: "POST", body, headers: { Accept: accept } });
     result.textContent = "Checking…";
     await fill(result, postChecked("/check", "text/html"));
     result.scrollIntoView();

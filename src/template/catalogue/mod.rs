@@ -110,6 +110,12 @@ impl Property {
     pub fn name(&self) -> &str {
         local_name(self.iri.as_str())
     }
+
+    /// Whether its part must have `inner`, and no restriction fills that in.
+    pub fn needs_from_part(&self, inner: &Self) -> bool {
+        let own = self.restrictions.iter().filter(|restriction| restriction.steps.first() == Some(&inner.iri));
+        inner.least > 0 && own.chain(&inner.restrictions).all(|restriction| restriction.default_term().is_none())
+    }
 }
 
 impl Template {

@@ -42,6 +42,10 @@ impl<'a> Field<'a> {
         property.most != Some(1) && property.value != ValueType::Unknown
     }
 
+    pub fn must_be_given(&self) -> bool {
+        self.inner.is_some_and(|inner| !self.is_main && self.property.needs_from_part(inner))
+    }
+
     /// Puts one value in the record. A column such as `Bredd.unit` goes into the part that `Bredd` gives.
     pub fn add(&self, json: Json<'a>, members: &mut Vec<Member<'a>>) {
         let offset = json.offset;
@@ -62,6 +66,9 @@ impl<'a> Field<'a> {
             return values.push(json);
         };
         let lacks_main = |part: &Json<'_>| matches!(&part.value, Value::Object(own) if own.iter().all(|member| member.key != inner.name()));
+        if matches!(json.value, Value::Null) && !matches!(values.last(), Some(Json { value: Value::Object(_), .. })) {
+            return;
+        }
         values.retain(|value| !matches!(value.value, Value::Null));
         match values.last_mut() {
             Some(Json { value: Value::Object(own), .. }) if !self.is_main => list(own, inner.name(), offset).push(json),

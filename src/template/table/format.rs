@@ -43,21 +43,68 @@ pub fn shown(number: f64, format: &str) -> Option<String> {
     fraction.next().is_none().then(|| prefix.chars().chain(backwards.chars().rev()).chain(rest.chars()).collect())
 }
 
-/// Whether a format such as `0.0 "mm"` or `0%` makes a number say more than its value.
-pub fn has_unit(format: &str) -> bool {
-    let (mut added, mut characters) = (String::new(), format.chars());
+/// How a number's format makes it say more, or something else, than its value.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Look {
+    Plain,
+    /// With letters that the cell's text has too, as in `P-0001`.
+    Labelled,
+    /// With a unit or a percent sign that the cell's text lacks.
+    Unit,
+    Fraction,
+    Exponent,
+}
+
+impl Look {
+    /// From Excel's format. `is_shown` says whether [`shown`] could follow it.
+    pub fn of_format(format: &str, is_shown: bool) -> Self {
+        let (added, codes) = split(format);
+        match added.contains(is_unit_mark) {
+            _ if codes.contains("E+") || codes.contains("E-") => Self::Exponent,
+            _ if codes.contains("?/") => Self::Fraction,
+            true if is_shown => Self::Labelled,
+            true => Self::Unit,
+            false => Self::Plain,
+        }
+    }
+
+    /// From the text that a cell shows.
+    pub fn of_text(shown: &str, number: f64) -> Self {
+        let digits: String = shown.chars().filter(char::is_ascii_digit).collect();
+        match shown.contains(is_unit_mark) {
+            _ if shown.contains("E+") || shown.contains("E-") && digits.parse() != Ok(number) => Self::Exponent,
+            true if digits.parse() == Ok(number) => Self::Labelled,
+            true => Self::Unit,
+            false if shown.contains('/') => Self::Fraction,
+            false => Self::Plain,
+        }
+    }
+
+    /// Whether typed text has become this number, as `12E3`, `1/2` and `50%` do. A long whole one only looks odd.
+    pub fn hides_text(self, number: f64) -> bool {
+        match self {
+            Self::Plain | Self::Labelled => false,
+            Self::Unit | Self::Fraction => true,
+            Self::Exponent => number.abs() < 1e11 || number % 1e5 == 0.0,
+        }
+    }
+}
+
+/// The text that the section for positive numbers adds, and its other characters.
+fn split(format: &str) -> (String, String) {
+    let (mut added, mut codes, mut characters) = (String::new(), String::new(), format.chars());
     while let Some(character) = characters.next().filter(|character| *character != ';') {
         match character {
             '"' => added.extend(characters.by_ref().take_while(|inner| *inner != '"')),
             '\\' => added.extend(characters.next()),
             '%' => added.push('%'),
-            _ => {}
+            code => codes.push(code),
         }
     }
-    added.contains(is_unit_mark)
+    (added, codes)
 }
 
-pub fn is_unit_mark(character: char) -> bool {
+fn is_unit_mark(character: char) -> bool {
     character.is_alphabetic() || character == '%'
 }
 

@@ -4,6 +4,7 @@
 //! that text has an identifier's leading zeros.
 
 use super::Archive;
+use super::format::Look;
 use super::sheet::{self, Content, Entry, Sheet, plain};
 use quick_xml::Reader;
 use quick_xml::events::{BytesStart, Event};
@@ -79,9 +80,11 @@ fn cell(tag: &BytesStart<'_>, shown: String) -> (String, Content) {
         (Some("boolean"), _) => (attribute(tag, "boolean-value").unwrap_or(shown), Content::Text),
         (Some("float" | "percentage" | "currency"), Some(number)) => {
             let is_padded = shown.replace('-', "").parse::<u64>().is_ok_and(|digits| digits as f64 == number);
-            // The E of an exponent is no unit.
-            let has_unit = shown.replace("E+", "").replace("E-", "").contains(super::format::is_unit_mark);
-            (if is_padded { shown } else { plain(number) }, Content::Number { value: number, has_unit })
+            let look = Look::of_text(&shown, number);
+            (
+                if is_padded || look == Look::Labelled { shown } else { plain(number) },
+                Content::Number { value: number, look },
+            )
         }
         _ => (attribute(tag, "string-value").unwrap_or(shown), Content::Text),
     }

@@ -1,6 +1,7 @@
 //! A sheet's header to properties, and its rows to records.
 
 use super::field::{Expected, Field};
+use super::format::Look;
 use super::sheet::{Content, Sheet, plain};
 use crate::graph::read::Fault;
 use crate::graph::read::json::{Json, Member, Value};
@@ -11,6 +12,9 @@ use std::ops::Range;
 
 /// Spreadsheets keep 15 digits, and put zeros in the place of the rest.
 const EXACT_BELOW: f64 = 1e15;
+
+/// How far down a header is looked for on a sheet that has no `id`.
+const TITLE_ROWS: usize = 10;
 
 /// As Excel saves them to text, in English and Swedish.
 const FORMULA_ERRORS: [&str; 14] = [
@@ -71,11 +75,24 @@ impl<'a> Table<'a> {
         let Some(header) =
             headers.next().map(|first| if is_wide(&first) { first } else { headers.find(is_wide).unwrap_or(first) })
         else {
+            let names_properties = |row: Range<usize>| {
+                let headers: Vec<_> = row.map(|at| normal(unmarked(sheet.text(at)))).collect();
+                let count =
+                    |template: &Template| template.inputs().filter(|it| headers.contains(&normal(it.name()))).count();
+                catalogue
+                    .iter()
+                    .any(|template| !template.is_block() && template.short_for.is_none() && count(template) >= 2)
+            };
             let is_meant = sheet.delimiter.is_some()
+                || sheet.rows().take(TITLE_ROWS).any(names_properties)
                 || named.as_ref().map_or_else(|unknown| unknown.suggestion.is_some(), |_| true);
             let first = sheet.rows().find(is_wide).or_else(|| sheet.rows().next());
             faults.extend(first.filter(|_| is_meant).map(|row| {
-                Fault::new(sheet.offset(row.start), "no row has a header called `id`, which every table needs")
+                let advice = sheet.delimiter.map_or("; to have a sheet passed over, start its name with `_`", |_| "");
+                Fault::new(
+                    sheet.offset(row.start),
+                    format!("no row has a header called `id`, which every table needs{advice}"),
+                )
             }));
             return None;
         };
@@ -159,7 +176,7 @@ impl<'a> Table<'a> {
         let swallowing = swallowing.map(|at| (at, "this cell's quotation marks enclose what look like further rows; double a mark that belongs to the text"));
         let mut columns = foldhash::HashSet::default();
         let with_unit = self.data_rows().flatten().filter(move |at| {
-            matches!(self.sheet.contents[*at], Content::Number { has_unit: true, .. })
+            matches!(self.sheet.contents[*at], Content::Number { look: Look::Labelled | Look::Unit, .. })
                 && self.expects_number(*at)
                 && columns.insert(self.sheet.cell(*at).column)
         });
@@ -251,6 +268,8 @@ impl<'a> Table<'a> {
             Some(Column::Property(field)) => {
                 let values = match self.value(at, &field.expected())? {
                     Value::Null if field.is_main && field.property.least > 0 => vec![Value::Null],
+                    // It marks the cell that a finding on the part should point at.
+                    Value::Null if field.must_be_given() => vec![Value::Null],
                     Value::Null => Vec::new(),
                     Value::String(text) if field.takes_several() => {
                         let items = text.split([';', '\n']).map(str::trim).filter(|item| !item.is_empty());
@@ -278,6 +297,9 @@ impl<'a> Table<'a> {
             _ if FORMULA_ERRORS.contains(&text) => Err(super::ods::FORMULA_ERROR.to_owned()),
             (Content::Number { value, .. }, Expected::Number) => Ok(Value::Number(plain(*value).into())),
             (Content::Number { value, .. }, _) if value.abs() >= EXACT_BELOW => Err(damaged("a rounded number")),
+            (Content::Number { value, look }, Expected::Text | Expected::Anything) if look.hides_text(*value) => {
+                Err(damaged("a number"))
+            }
             (Content::Number { .. }, Expected::Text) => Ok(Value::Number(text.into())),
             (Content::Date, Expected::Number | Expected::Text) => Err(damaged("a date")),
             (_, Expected::Text | Expected::Anything) if has_exponent(text) => Err(damaged("a rounded number")),

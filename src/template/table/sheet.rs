@@ -1,5 +1,6 @@
 //! One grid of cells, whatever file it came from.
 
+use super::format::Look;
 use crate::graph::{Cell, Source};
 use std::ops::Range;
 use std::sync::Arc;
@@ -14,8 +15,7 @@ pub enum Content {
     /// The source has the number as the sheet shows it.
     Number {
         value: f64,
-        /// Whether its format adds a word or a percent sign, as in `125 mm`.
-        has_unit: bool,
+        look: Look,
     },
     /// The source has it in ISO form.
     Date,

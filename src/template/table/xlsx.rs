@@ -1,7 +1,7 @@
 //! Excel workbooks, through `calamine`.
 
 use super::Features;
-use super::format::{has_unit, shown};
+use super::format::{Look, shown};
 use super::sheet::{self, Content, Entry, Sheet, plain};
 use calamine::{DataRef, Reader, SheetType, Xlsx, XlsxError};
 use foldhash::HashMap;
@@ -62,7 +62,9 @@ fn entries(workbook: &mut Workbook<'_>, name: &str, features: Features) -> Resul
 
 fn content(data: &DataRef<'_>, format: &str) -> Option<(String, Content)> {
     let number = |value: f64| {
-        (shown(value, format).unwrap_or_else(|| plain(value)), Content::Number { value, has_unit: has_unit(format) })
+        let text = shown(value, format);
+        let look = Look::of_format(format, text.is_some());
+        (text.unwrap_or_else(|| plain(value)), Content::Number { value, look })
     };
     Some(match data {
         DataRef::Empty => return None,

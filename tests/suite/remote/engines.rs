@@ -47,7 +47,7 @@ impl Engine {
             Self::virtuoso_in(folder, &format!("SSLPort={https}\nSSLCertificate=cert.pem\nSSLPrivateKey=key.pem\n"));
         engine.sql(
             "DB.DBA.VHOST_DEFINE(lhost=>'*sslini*', vhost=>'*sslini*', lpath=>'/sparql/', ppath=>'/!sparql/', \
-             is_dav=>1, vsp_user=>'dba')",
+             is_dav=>1, vsp_user=>'dba', opts=>vector('noinherit', 1))",
         );
         engine.url = format!("https://{https}/sparql");
         (engine, certificate)

@@ -1,0 +1,70 @@
+//! Bindings of the stand-ins that cannot do what their author meant.
+
+use super::{Kind, Library};
+use crate::builtin::STAND_INS;
+use crate::graph::term::local_name;
+use crate::graph::vocab::{owl, rdf};
+use crate::graph::{TermId, Triples, nearest};
+use crate::shacl::Notice;
+
+/// A line that binds nothing, or binds to a term that the library lacks.
+pub struct BrokenBinding {
+    pub triple: [TermId; 3],
+    pub stand_in: TermId,
+    pub message: String,
+}
+
+impl BrokenBinding {
+    pub fn notice(&self, graph: &dyn Triples) -> Notice {
+        Notice::new(&self.message, graph.locate(self.triple))
+    }
+}
+
+impl Library {
+    pub fn broken_bindings(&self) -> Vec<BrokenBinding> {
+        let (graph, mut broken) = (&self.graph, Vec::new());
+        if self.documents.is_empty() {
+            return broken;
+        }
+        let is_ours = |term| graph.key(term).iri().is_some_and(|iri| iri.starts_with(STAND_INS));
+        for predicate in [owl::EQUIVALENT_CLASS, owl::SAME_AS].into_iter().filter_map(|iri| graph.find(iri)) {
+            for &(subject, object) in graph.pairs(predicate).iter() {
+                let (stand_in, term) = if is_ours(subject) { (subject, object) } else { (object, subject) };
+                let cause = is_ours(stand_in).then(|| self.cause(stand_in, predicate, term)).flatten();
+                broken.extend(cause.map(|message| BrokenBinding {
+                    triple: [subject, predicate, object],
+                    stand_in,
+                    message,
+                }));
+            }
+        }
+        broken
+    }
+
+    fn cause(&self, stand_in: TermId, predicate: TermId, term: TermId) -> Option<String> {
+        let graph = &self.graph;
+        let name = |term| local_name(graph.key(term).iri().unwrap_or_default()).to_owned();
+        let own = name(stand_in);
+        if !self.is_stand_in(stand_in) {
+            let known: Vec<_> = graph.dictionary().ids().filter(|term| self.is_stand_in(*term)).map(name).collect();
+            let advice = nearest(&own, &known).map(|known| format!("; did you mean rdl:{known}?")).unwrap_or_default();
+            return Some(format!("there is no stand-in rdl:{own}, so this binds nothing{advice}"));
+        }
+        let kind = self.kind_of(stand_in);
+        if graph.find(kind.binder()) != Some(predicate) {
+            let (kind, binder) = (kind.name(), local_name(kind.binder().as_str()));
+            return Some(format!("this does not bind the {kind} rdl:{own}; use owl:{binder}"));
+        }
+        let is_mentioned = graph.outgoing(term).len() + graph.incoming(term).len() > 1;
+        // Bindings may be given without the part of the library that they bind to.
+        let is_described = |(other, its): (TermId, Kind)| {
+            its == kind && !self.is_shipped(other) && graph.value(other, rdf::TYPE).is_some()
+        };
+        (!is_mentioned && Kind::declared(graph).into_iter().any(is_described)).then(|| {
+            format!(
+                "rdl:{own} is bound to {}, which the library says nothing about",
+                graph.prefixes().term(graph.key(term).term())
+            )
+        })
+    }
+}
