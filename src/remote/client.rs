@@ -63,14 +63,23 @@ impl Endpoint {
         })
     }
 
-    /// Whether the queries run on chosen graphs, as opposed to the server's default.
-    pub fn has_graphs(&self) -> bool {
-        !self.graphs.is_empty()
+    /// A server takes a mistyped name for an empty graph, whose data would then pass unseen.
+    pub(super) fn check_graphs(&self) -> Result<(), RemoteError> {
+        for graph in &self.graphs {
+            if self.request_on(std::slice::from_ref(graph), "SELECT ?s WHERE { ?s ?p ?o } LIMIT 1")?.rows.is_empty() {
+                return Err(setting(format!("the endpoint {} has no triples in the graph {graph}", self.url)));
+            }
+        }
+        Ok(())
     }
 
     /// One answer. It is not marked as partial, but may have been cut in silence.
     pub(super) fn request(&self, query: &str) -> Result<Answer, RemoteError> {
-        let mut response = self.post_patiently(query)?;
+        self.request_on(&self.graphs, query)
+    }
+
+    fn request_on(&self, graphs: &[NamedNode], query: &str) -> Result<Answer, RemoteError> {
+        let mut response = self.post_patiently(graphs, query)?;
         let (url, status) = (self.url.clone(), response.status().as_u16());
         match status {
             300..=399 => {
@@ -102,10 +111,10 @@ impl Endpoint {
         results::parse(&text, self.requests.fetch_add(1, Relaxed)).map_err(|cause| self.malformed(&cause.to_string()))
     }
 
-    fn post_patiently(&self, query: &str) -> Result<Response<ureq::Body>, RemoteError> {
+    fn post_patiently(&self, graphs: &[NamedNode], query: &str) -> Result<Response<ureq::Body>, RemoteError> {
         let mut form = form_urlencoded::Serializer::new(String::new());
         form.append_pair("query", query);
-        form.extend_pairs(self.graphs.iter().map(|graph| ("default-graph-uri", graph.as_str())));
+        form.extend_pairs(graphs.iter().map(|graph| ("default-graph-uri", graph.as_str())));
         let (form, mut attempt) = (form.finish(), 1);
         loop {
             let response = self.post(&form)?;

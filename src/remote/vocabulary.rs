@@ -35,6 +35,7 @@ impl Endpoint {
     /// Adds the endpoint's class-level triples to `builder`, which holds the library: all [`relations`], and all
     /// that it says about library terms, terms that proxies name, and declared classes and individuals.
     pub fn vocabulary(&self, shapes: &Shapes, builder: &mut GraphBuilder) -> Result<Census, RemoteError> {
+        self.check_graphs()?;
         let mut census = Census { predicates: iris(self.column("?s ?term ?o")?).collect(), ..Census::default() };
         let naming = shapes.graph.statements(plcs::NAMES);
         let keys = naming.iter().filter_map(|(proxy, _)| shapes.graph.text(*proxy, plcs::KEY));

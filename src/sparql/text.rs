@@ -25,7 +25,12 @@ pub fn declaring(text: &str, prefixes: &Prefixes) -> String {
 
 pub fn parse_query(text: &str, parser: SparqlParser) -> Result<Query, SparqlError> {
     check_size(text)?;
-    parser.clone().parse_query(text).map_err(|error| syntax_error(text, parser, &error))
+    parser.clone().parse_query(text).map_err(|error| match parser.clone().parse_update(text) {
+        Ok(update) if !update.operations.is_empty() => {
+            SparqlError::Syntax("this is an update, and only a query can be run here".into())
+        }
+        _ => syntax_error(text, parser, &error),
+    })
 }
 
 /// The parser says only "Prefix not found", among all else that it expected.
@@ -97,7 +102,7 @@ pub fn replace_token(text: &str, token: &str, replacement: &str) -> String {
 }
 
 /// Strings, IRIs, words and single marks, each with its offset.
-fn tokens(text: &str) -> impl Iterator<Item = (usize, &str)> {
+pub fn tokens(text: &str) -> impl Iterator<Item = (usize, &str)> {
     let mut position = 0;
     std::iter::from_fn(move || {
         loop {

@@ -38,8 +38,10 @@ impl Store {
                 (None, Some(previous)) => self.judge_under(&previous.clone().build()?)?,
             };
             Baseline::of(&before).apply(&mut report);
-            let old = count(std::mem::take(&mut report.accepted), "finding");
-            report.notices.push(Notice::new(format!("not shown: {old} that the store had before this write"), None));
+            if let old @ 1.. = std::mem::take(&mut report.accepted) {
+                let message = format!("not shown: {} that the store had before this write", count(old, "finding"));
+                report.notices.push(Notice::new(message, None));
+            }
         }
         if report.passes(Severity::Violation) { Ok(report) } else { Err(StoreError::Refused(Box::new(report))) }
     }

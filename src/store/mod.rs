@@ -10,6 +10,7 @@ mod merge;
 mod quad;
 #[cfg(test)]
 mod tests;
+mod transfer;
 mod update;
 mod view;
 

@@ -1,25 +1,39 @@
 //! SPARQL 1.1 Update.
 
 use super::quad::Quad;
+use super::transfer::Transfer;
 use super::view::DEFAULT;
 use super::{GraphChoice, StoreError, View};
 use crate::graph::read::limits::LITERAL_BYTES;
 use crate::graph::{Key, TermId};
 use crate::sparql::{self, Quads, SparqlError, Watch, text};
 use foldhash::{HashMap, HashSet};
-use oxrdf::{BlankNode, GraphName, NamedNode, Term};
+use oxrdf::{BlankNode, GraphName, Term};
 use spareval::DeleteInsertQuad;
-use spargebra::algebra::{GraphPattern, GraphTarget};
-use spargebra::term::{GraphNamePattern, NamedNodePattern, TermPattern};
-use spargebra::{GraphUpdateOperation, SparqlParser, Update};
+use spargebra::algebra::GraphTarget;
+use spargebra::{GraphUpdateOperation, SparqlParser};
 use std::sync::Arc;
 
 /// A quad's terms. The default graph has none.
 type Terms = [Option<Term>; 4];
 
+pub struct Update {
+    pub operations: Vec<GraphUpdateOperation>,
+    base_iri: Option<oxiri::Iri<String>>,
+    /// Whether each `COPY` and `MOVE` is `SILENT`, which the parser forgets.
+    silences: Vec<bool>,
+}
+
 pub fn parse_update(source: &str, parser: SparqlParser) -> Result<Update, SparqlError> {
     text::check_size(source)?;
-    parser.clone().parse_update(source).map_err(|error| text::syntax_error(source, parser, &error))
+    let spargebra::Update { operations, base_iri } =
+        parser.clone().parse_update(source).map_err(|error| text::syntax_error(source, parser, &error))?;
+    let words = || text::tokens(source).map(|(_, word)| word);
+    let replacing = words()
+        .zip(words().skip(1))
+        .filter(|(word, _)| ["copy", "move"].iter().any(|it| word.eq_ignore_ascii_case(it)));
+    let silences = replacing.map(|(_, next)| next.eq_ignore_ascii_case("silent")).collect();
+    Ok(Update { operations, base_iri, silences })
 }
 
 impl View {
@@ -30,7 +44,19 @@ impl View {
             spargebra::term::GraphName::NamedNode(name) => Some(name.into()),
             spargebra::term::GraphName::DefaultGraph => None,
         };
-        for operation in update.operations {
+        let (mut operations, mut silences) = (update.operations.into_iter().peekable(), update.silences.into_iter());
+        while let Some(operation) = operations.next() {
+            // A slip in the source's name must not empty the target.
+            if let Some(Transfer { from, .. }) = Transfer::replacing(&operation, operations.peek())
+                && let Some(is_silent) = silences.next()
+                && let Some(from) = from.filter(|from| self.find_graph(&GraphChoice::Named((*from).clone())).is_none())
+            {
+                if !is_silent {
+                    return Err(StoreError::NoSuchGraph(from.to_string()));
+                }
+                operations.next();
+                continue;
+            }
             let (outcome, is_silent) = match operation {
                 Operation::InsertData { data } => {
                     let quads = data.into_iter().map(|quad| {
@@ -54,7 +80,8 @@ impl View {
                     });
                     (self.remove_terms(quads.collect()), false)
                 }
-                _ if let Some(target) = copy_of_default(&operation) => {
+                // It must not read all graphs, as a query of the default graph does.
+                _ if let Some(Transfer { from: None, to: Some(target) }) = Transfer::of(&operation) => {
                     let target = self.intern(Key::of(target).as_str());
                     let own =
                         self.quads([None, None, None, Some(DEFAULT)], false).map(|[s, p, o, _]| [s, p, o, target]);
@@ -148,23 +175,6 @@ impl View {
         };
         let quads: Vec<Quad> = quads.into_iter().map(|quad| quad.map(&mut id)).collect();
         self.insert(&quads)
-    }
-}
-
-/// The parser turns `ADD`, `COPY` and `MOVE DEFAULT TO g` into this insert, which must not read all graphs as a query does.
-fn copy_of_default(operation: &GraphUpdateOperation) -> Option<&NamedNode> {
-    let GraphUpdateOperation::DeleteInsert { delete, insert, using: None, pattern } = operation else { return None };
-    let GraphPattern::Bgp { patterns } = &**pattern else { return None };
-    let ([], [to], [from]) = (&delete[..], &insert[..], &patterns[..]) else { return None };
-    let is_copy = (&to.subject, &to.predicate, &to.object) == (&from.subject, &from.predicate, &from.object);
-    match (&from.subject, &from.predicate, &from.object, &to.graph_name) {
-        (
-            TermPattern::Variable(s),
-            NamedNodePattern::Variable(p),
-            TermPattern::Variable(o),
-            GraphNamePattern::NamedNode(graph),
-        ) if is_copy && s != p && p != o && s != o => Some(graph),
-        _ => None,
     }
 }
 

@@ -40,11 +40,7 @@ impl Validator {
         }
         outcome.focus_nodes.into_iter().for_each(|count| self.note_coverage(&mut report, count));
         if outcome.focus_nodes == Some(0) && census.predicates.is_empty() {
-            let message = match endpoint.has_graphs() {
-                true => "the endpoint has no triples in the graphs that --graph names",
-                false => "the endpoint's default graph is empty; --graph names another",
-            };
-            report.notices.push(Notice::new(message, None));
+            report.notices.push(Notice::new("the endpoint's default graph is empty; --graph names another", None));
         }
         self.finish(&mut report);
         Ok(report)

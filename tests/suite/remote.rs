@@ -38,8 +38,12 @@ fn agree(engines: &[Engine], folder: &Folder, graph: &str, options: &str, fields
         let (lost, added) = (only(&ours, &theirs), only(&theirs, &ours));
         assert!(ours == theirs, "{} on {graph} lost {lost:#?}\nand added {added:#?}\n{}", engine.name, remote.err);
         assert_eq!(remote.status, local.status, "{} on {graph}: {}", engine.name, remote.err);
-        for field in ["conforms", "focusNodes", "unboundStandIns", "ignored", "accepted"] {
+        for field in ["conforms", "focusNodes", "ignored", "accepted"] {
             assert_eq!(remote.json()[field], local.json()[field], "{field} of {} on {graph}", engine.name);
+        }
+        // The survey does not see a stand-in that only a misspelt property names.
+        if !graph.starts_with("urn:damaged") {
+            assert_eq!(remote.json()["unboundStandIns"], local.json()["unboundStandIns"], "{} on {graph}", engine.name);
         }
         assert!(remote.results(&["file", "line"]).iter().all(|place| place == "null null"));
     }
@@ -68,8 +72,10 @@ fn generated_deliveries_give_the_findings_of_a_local_run() {
     folder.fleet("data.ttl", 20, 1, 0.0);
     agree(&engines, &folder, "urn:g:valid", "-f json", &FIELDS).expect(0);
     for engine in &engines {
-        let output = folder.run(&format!("validate --endpoint {} --graph urn:g:none", engine.url));
-        assert!(output.err.contains("no shape matched any node") && output.err.contains("--graph"), "{output:?}");
+        for command in ["validate", "rdl usage"] {
+            let line = format!("{command} --endpoint {} --graph urn:g:valid --graph urn:g:none", engine.url);
+            folder.run(&line).refuses(&["no triples in the graph <urn:g:none>"]);
+        }
     }
 }
 
@@ -106,9 +112,22 @@ fn blank_nodes_own_classes_and_own_shapes_give_the_findings_of_a_local_run() {
     folder.turtle("data.ttl", &fixture("endpoint-data")).turtle("shapes.ttl", &fixture("endpoint-shapes"));
     folder.turtle("library.ttl", "ex:big a ex:Kind ; rdfs:label 'big' . ex:small a ex:Kind . ex:unused a ex:Kind .");
     let options = "-f json --no-builtin --shapes shapes.ttl --rdl library.ttl";
-    // Virtuoso fails the arithmetic on a text, and reports too much on single target nodes.
     let local = agree(&engines[..1], &folder, "urn:g:own", options, &FIELDS).expect(1);
     assert!(local.results(&["focus"]).iter().all(|focus| focus != "good"));
+    // Virtuoso fails a whole query that adds a text to a number.
+    folder.turtle("data.ttl", &fixture("endpoint-data").replace("ex:n 0, 10, \"x\"", "ex:n 0, 10"));
+    agree(&engines, &folder, "urn:g:own-numbers", options, &FIELDS).expect(1);
+}
+
+#[test]
+#[ignore = "needs ../shared, Python, Oxigraph and Virtuoso"]
+fn randomly_damaged_deliveries_give_the_findings_of_a_local_run() {
+    let (engines, folder) = (Engine::both(), Folder::new());
+    folder.fleet("valid.ttl", 5, 1, 0.0);
+    for seed in ["1", "2", "3", "4"] {
+        folder.write("data.ttl", folder.python(&[&repository("tests/python/mutate.py"), "valid.ttl", seed, "25"]));
+        agree(&engines, &folder, &format!("urn:damaged:{seed}"), "-f json", &FIELDS[..4]).expect(1);
+    }
 }
 
 #[test]
@@ -191,6 +210,15 @@ fn queries_and_usage_give_what_they_give_locally() {
         engine.load("urn:g", &folder.read("data.ttl"));
         let remote = format!("--endpoint {} --graph urn:g", engine.url);
         assert_eq!(usage(&remote), usage("--data data.ttl"), "{}", engine.name);
+        folder.plcs(&["emit", &repository("examples/delivery.json"), "-o", "emitted.nt"]).expect(0);
+        ["urn:one", "urn:two"].iter().for_each(|graph| engine.load(graph, &folder.read("emitted.nt")));
+        let twice = format!("--endpoint {} --graph urn:one --graph urn:two", engine.url);
+        let once = "--data emitted.nt".to_owned();
+        assert_eq!(usage(&twice), usage(&once), "{}", engine.name);
+        for name in ["mounted-on-date", "dimensions"] {
+            let [theirs, ours] = [&twice, &once].map(|source| query(&[name, "-f", "csv"], source).len());
+            assert!(theirs == ours && ours > 1, "{} gives {theirs} lines of {ours} for {name}", engine.name);
+        }
         for arguments in [
             &["parts-by-supplier", "-f", "csv"][..],
             &["parts-by-supplier", "-f", "csv", "--param", "supplier=https://example.org/fleet/supplier3"],

@@ -364,3 +364,15 @@ fn an_update_of_the_default_graph_neither_copies_nor_passes_over_other_graphs() 
     server.update("WITH <urn:g> DELETE { ?s ?p ?o } WHERE { ?s ?p ?o }").expect(204);
     assert_eq!(server.rows("SELECT ?s { ?s a swedef:ExternalActor }"), ["urn:ex:a"]);
 }
+
+#[test]
+fn a_copy_from_a_graph_that_is_not_there_leaves_its_target() {
+    let folder = Folder::new();
+    let server = Server::start(&folder, "");
+    server.update("INSERT DATA { GRAPH <urn:g> { <urn:ex:a> a swedef:ExternalActor } }").expect(204);
+    for (update, status) in [("COPY", 404), ("MOVE", 404), ("COPY SILENT", 204), ("move silent", 204)] {
+        server.update(&format!("COPY <urn:g> TO <urn:h> ; {update} <urn:typo> TO <urn:g>")).expect(status);
+        assert_eq!(server.rows("SELECT ?s { GRAPH <urn:g> { ?s ?p ?o } }"), ["urn:ex:a"], "{update}");
+    }
+    folder.plcs(&["query", "DROP ALL"]).refuses(&["this is an update"]);
+}

@@ -148,7 +148,7 @@ fn the_shipped_queries_answer_their_questions() {
             .collect::<Vec<_>>()
             .join("|")
     };
-    assert_eq!(rows("dimensions"), "pump,BRÄNSLEPUMP,12.5,21.0,14.2,,3.2");
+    assert_eq!(rows("dimensions"), "pump,BRÄNSLEPUMP,12.5,21.0,14.2,,3.2,pump-size");
     assert_eq!(
         rows("parts-by-supplier --param supplier=data:nordpump"),
         "nordpump,4711-020,C,Bränslepump 24 V,NP-4711"

@@ -2,6 +2,7 @@
 
 use super::Unsendable;
 use super::constraints::{Breaches, Translator};
+use super::literals::guard_datatype;
 use super::logic::{Atom, Block, Formula, Fresh, Item, Node, TRUE};
 use crate::graph::path::Path;
 use crate::shacl::ShapeId;
@@ -182,7 +183,9 @@ impl<'a> Embedder<'a> {
         if algebra::subexpressions(expression).iter().any(|it| matches!(it, Expression::Exists(_))) {
             return Err(Unsendable::Form("EXISTS as a value"));
         }
-        substitute(expression, &mut |variable| self.named(variable).expression())
+        let mut expression = substitute(expression, &mut |variable| self.named(variable).expression())?;
+        algebra::rewrite_expression(&mut expression, &mut guard_datatype);
+        Ok(expression)
     }
 
     fn node(&mut self, term: &TermPattern) -> Node {

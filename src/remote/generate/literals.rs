@@ -113,3 +113,13 @@ pub fn guard_cast(call: &mut Expression) {
         *argument = guarded;
     }
 }
+
+/// Virtuoso gives no datatype for a text with a language tag, so a test that it is not some other one would fail.
+pub fn guard_datatype(call: &mut Expression) {
+    let Expression::FunctionCall(Function::Datatype, arguments) = call else { return };
+    let [value @ Expression::Variable(_)] = &arguments[..] else { return };
+    let text = format!("IF(isLiteral({value}) && LANG({value}) != '', {}, DATATYPE({value}))", rdf::LANG_STRING);
+    if let Ok(guarded) = expression(&text) {
+        *call = guarded;
+    }
+}

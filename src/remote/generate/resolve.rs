@@ -220,6 +220,10 @@ impl Resolver<'_> {
             return Ok(None);
         }
         let mut items: Vec<_> = atoms.iter().map(|atom| Item::Match(scope.atom(atom))).collect();
+        if items.is_empty() && !rest.outputs.is_empty() {
+            // Virtuoso passes over the filters of a group that has only BINDs, and lets VALUES of an output leak from a UNION.
+            items.push(Item::Values(self.router.fresh.variable("once"), vec![oxrdf::Literal::from(1).into()]));
+        }
         // A subquery uses its own names, so what is known of them must be bound before it.
         let is_early = rest.tail.iter().any(|item| matches!(item, Item::Subquery(_)));
         let mut known = Vec::new();

@@ -51,6 +51,10 @@ fn formula(whole: &Formula) -> Text {
     match whole {
         Formula::All(parts) | Formula::Any(parts) if parts.is_empty() => Ok((*whole == TRUE).to_string()),
         Formula::All(parts) => list(parts, " && "),
+        // Virtuoso's planner runs out of stack on a table of terms, unless it cannot see into it.
+        Formula::Any(parts) if parts.iter().all(is_lists) => {
+            Ok(format!("COALESCE({}, false)", list(parts, "\n    || ")?))
+        }
         Formula::Any(parts) => list(parts, "\n    || "),
         Formula::Test(test) => expression(test),
         Formula::In(value, terms) => membership(&node(value)?, terms),
@@ -60,6 +64,13 @@ fn formula(whole: &Formula) -> Text {
             Formula::In(_, terms) if terms.iter().all(Term::is_named_node) => Ok(format!("!{}", formula(inner)?)),
             _ => Ok(format!("!COALESCE({}, false)", formula(inner)?)),
         },
+    }
+}
+
+fn is_lists(formula: &Formula) -> bool {
+    match formula {
+        Formula::All(parts) | Formula::Any(parts) => parts.iter().all(is_lists),
+        other => matches!(other, Formula::In(..)),
     }
 }
 

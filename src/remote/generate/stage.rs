@@ -24,7 +24,16 @@ pub fn lead_with_classes(block: &mut Block) {
 ///
 /// Oxigraph does not plan inside an `EXISTS`: a pattern there that shares no variable with the outside is read
 /// in full for each row, which takes quadratic time.
-pub fn exists(block: Block, bound: &Variables) -> Formula {
+pub fn exists(mut block: Block, bound: &Variables) -> Formula {
+    // Virtuoso gives wrong answers where a filter inside an EXISTS looks only at the outside.
+    let own: Variables = block.items.iter().flat_map(Item::variables).filter(|it| !bound.contains(it)).collect();
+    let (outer, inner): (Vec<_>, Vec<_>) =
+        block.filter.conjuncts().into_iter().partition(|it| it.variables().is_disjoint(&own));
+    block.filter = Formula::all(inner);
+    Formula::all(outer.into_iter().chain([nested(block, bound)]))
+}
+
+fn nested(block: Block, bound: &Variables) -> Formula {
     let Block { items, filter } = block.clone();
     let head: Vec<_> =
         items.iter().map_while(|item| if let Item::Match(atom) = item { Some(atom.clone()) } else { None }).collect();
@@ -47,5 +56,5 @@ pub fn exists(block: Block, bound: &Variables) -> Formula {
     let (now, rest): (Vec<_>, Vec<_>) =
         filter.conjuncts().into_iter().partition(|it| it.variables().is_disjoint(&later));
     inner.filter = Formula::all(rest);
-    Block::new(near, Formula::all(now.into_iter().chain([exists(inner, &known)]))).exists()
+    Block::new(near, Formula::all(now.into_iter().chain([nested(inner, &known)]))).exists()
 }

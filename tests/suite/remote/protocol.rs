@@ -117,7 +117,8 @@ fn finds_all(output: Output) {
 fn only_queries_are_sent_and_none_for_a_shape_without_instances() {
     let mock = Mock::new(whole);
     finds_all(validate(&mock.url, &["--graph", "urn:g:1", "--graph", "urn:g:2&x"], &[]));
-    for request in mock.requests() {
+    // The first two ask whether each graph is there.
+    for request in &mock.requests()[2..] {
         assert_eq!(
             request.form[1..],
             ["urn:g:1", "urn:g:2&x"].map(|it| ("default-graph-uri".to_owned(), it.to_owned()))
