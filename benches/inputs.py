@@ -13,6 +13,9 @@ PREFIXES = """@prefix swedef: <urn:plcs-validator:swedef#> . @prefix oasis: <urn
 
 ITEM = 'ex:item a swedef:ItemOfSupplyDefinition ; swedef:itemOfSupplyName [ a oasis:Descriptor ; oasis:text "A" ] .'
 
+# How many items of a fleet make about so many triples.
+ITEMS = {"100,000": 1_080, "1,000,000": 10_800}
+
 Lines = Callable[[int], Iterator[str]]
 
 

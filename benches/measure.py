@@ -1,9 +1,12 @@
-"""Times whole processes, and knows where things are."""
+"""Times whole processes, starts servers, and knows where things are."""
 
+import contextlib
 import os
+import socket
 import statistics
 import subprocess
 import time
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -48,3 +51,22 @@ def median(*commands: Command, status: int = 0, runs: int = 3) -> list[Cost]:
 
 def row(*cells: object) -> None:
     print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
+def free_port() -> int:
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        return free.getsockname()[1]
+
+
+@contextlib.contextmanager
+def running(command: Command, folder: Path, *ports: int) -> Iterator[None]:
+    with subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as server:
+        try:
+            for port in ports:
+                while server.poll() is None:
+                    with contextlib.suppress(ConnectionRefusedError), socket.create_connection(("127.0.0.1", port)):
+                        break
+                    time.sleep(0.1)
+            yield
+        finally:
+            server.terminate()

@@ -1,9 +1,9 @@
 #!/usr/bin/env python3
-"""Repeats the figures of docs/performance.md.
+"""Repeats the figures of docs/performance.md and docs/endpoints.md.
 
-    cargo build --release && benches/run.py [peers] [start] [scaling] [records] [store] [curator]
+    cargo build --release && benches/run.py [peers] [start] [scaling] [records] [store] [curator] [endpoint]
 
-Needs ../shared, and the packages of tests/python/requirements.txt.
+Needs ../shared, the packages of tests/python/requirements.txt, and Virtuoso.
 """
 
 import subprocess
@@ -11,6 +11,7 @@ import sys
 from pathlib import Path
 
 import inputs
+from endpoint import endpoint
 from inputs import fleet, written
 from measure import PLCS, ROOT, SHARED, WORK, Command, median, row
 from store import store
@@ -67,7 +68,7 @@ def curator() -> None:
 
 if __name__ == "__main__":
     WORK.mkdir(parents=True, exist_ok=True)
-    parts = {part.__name__: part for part in (peers, start, scaling, records, store, curator)}
+    parts = {part.__name__: part for part in (peers, start, scaling, records, store, curator, endpoint)}
     if unknown := set(sys.argv[1:]) - set(parts):
         raise SystemExit(f"no such part: {', '.join(unknown)}\n\n{__doc__}")
     for name in sys.argv[1:] or parts:

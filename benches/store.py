@@ -3,17 +3,14 @@
 import contextlib
 import http.client
 import shutil
-import socket
 import statistics
-import subprocess
 import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from inputs import fleet
-from measure import PLCS, ROOT, WORK, Command, median, once, row
+from inputs import ITEMS, fleet
+from measure import PLCS, ROOT, WORK, Command, free_port, median, once, row, running
 
-ITEMS = {"100,000": 1_080, "1,000,000": 10_800}
 QUERIES = ["mounted-on-date", "item-by-stock-number", "parts-by-supplier", "dimensions"]
 WRITE = """PREFIX swedef: <urn:plcs-validator:swedef#> PREFIX ex: <https://example.org/fleet/>
 INSERT DATA {{ ex:new{0} a swedef:PropertyValue ; swedef:operationalPropertyDefinition ex:runningTime ;
@@ -22,20 +19,10 @@ INSERT DATA {{ ex:new{0} a swedef:PropertyValue ; swedef:operationalPropertyDefi
 
 @contextlib.contextmanager
 def serving(command: Command) -> Iterator[http.client.HTTPConnection]:
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        port = free.getsockname()[1]
-    with subprocess.Popen([*command, "--bind", f"127.0.0.1:{port}"], stderr=subprocess.DEVNULL) as server:
-        try:
-            connection = http.client.HTTPConnection("127.0.0.1", port, timeout=120)
-            for _ in range(200):
-                with contextlib.suppress(ConnectionRefusedError):
-                    connection.connect()
-                    break
-                time.sleep(0.05)
+    port = free_port()
+    with running([*command, "--bind", f"127.0.0.1:{port}"], WORK, port):
+        with contextlib.closing(http.client.HTTPConnection("127.0.0.1", port, timeout=120)) as connection:
             yield connection
-            connection.close()
-        finally:
-            server.terminate()
 
 
 def post(connection: http.client.HTTPConnection, path: str, kind: str, text: str) -> tuple[float, int]:

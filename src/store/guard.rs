@@ -62,7 +62,8 @@ impl Store {
         let mentioned: foldhash::HashSet<_> =
             inserted.iter().flat_map(|[subject, _, object]| [*subject, *object]).collect();
         let woken: Vec<_> = mentioned.into_iter().filter(|node| before.is_background(*node)).collect();
-        for shape in validator.shapes.ids().filter(|_| !woken.is_empty()) {
+        for shape in validator.shapes.ids().filter(|id| !woken.is_empty() && !validator.shapes[*id].targets.is_empty())
+        {
             let nodes = targets.entry(shape).or_default();
             *nodes = run.targets_among(shape, nodes.iter().chain(&woken).copied().collect())?;
         }

@@ -160,7 +160,9 @@ impl Validator {
         })?;
         let mut report = self.report(prefixes);
         let names = Names { graph: &run.scope, prefixes: &report.prefixes, language: &self.options.language };
-        report.findings = Describer::new(run, names, &self.rules).describe(&results)?;
+        if !results.is_empty() {
+            report.findings = Describer::new(run, names, &self.rules).describe(&results)?;
+        }
         if self.options.is_builtin {
             let data = run.scope.data;
             report.findings.extend(rdl::redefinitions(

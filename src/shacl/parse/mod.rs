@@ -127,9 +127,8 @@ impl<'g> Parser<'g> {
         if is_declared && self.classes.contains(&node.id) {
             targets.push(Target::Class(node.id));
         }
-        // First, since one of these settles a node with one look-up.
         for value in node.all(plcs::TARGET_SUBJECTS_IN) {
-            targets.insert(0, Target::SubjectsIn(value.iri()?.into_string()));
+            targets.push(Target::SubjectsIn(value.iri()?.into_string()));
         }
         for value in node.all(sh::TARGET) {
             targets.extend(self.queries.target(value, &mut self.notices)?.map(Target::Sparql));

@@ -1,6 +1,8 @@
 //! Tables as suppliers keep them: CSV, TSV, xlsx and ods.
 
+mod cell;
 mod delimited;
+mod doubts;
 mod field;
 mod format;
 mod ods;

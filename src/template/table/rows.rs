@@ -1,8 +1,8 @@
 //! A sheet's header to properties, and its rows to records.
 
+use super::cell;
 use super::field::{Expected, Field};
-use super::format::Look;
-use super::sheet::{Content, Sheet, plain};
+use super::sheet::{Content, Sheet};
 use crate::graph::read::Fault;
 use crate::graph::read::json::{Json, Member, Value};
 use crate::template::catalogue::normal;
@@ -10,29 +10,8 @@ use crate::template::records::{DecimalMark, evidence};
 use crate::template::{Catalogue, Property, Template};
 use std::ops::Range;
 
-/// Spreadsheets keep 15 digits, and put zeros in the place of the rest.
-const EXACT_BELOW: f64 = 1e15;
-
 /// How far down a header is looked for on a sheet that has no `id`.
 const TITLE_ROWS: usize = 10;
-
-/// As Excel saves them to text, in English and Swedish.
-const FORMULA_ERRORS: [&str; 14] = [
-    "#N/A",
-    "#REF!",
-    "#VALUE!",
-    "#DIV/0!",
-    "#NAME?",
-    "#NUM!",
-    "#NULL!",
-    "#SAKNAS!",
-    "#REFERENS!",
-    "#VÄRDEFEL!",
-    "#DIVISION/0!",
-    "#NAMN?",
-    "#OGILTIGT!",
-    "#SKÄRNING!",
-];
 
 /// A header without the mark of a mandatory column.
 fn unmarked(header: &str) -> &str {
@@ -44,9 +23,9 @@ pub fn is_id_header(header: &str) -> bool {
 }
 
 pub struct Table<'a> {
-    sheet: &'a Sheet,
+    pub(super) sheet: &'a Sheet,
     template: &'a Template,
-    header: Range<usize>,
+    pub(super) header: Range<usize>,
     columns: foldhash::HashMap<u32, Column<'a>>,
 }
 
@@ -160,45 +139,17 @@ impl<'a> Table<'a> {
         if is_repeat && !(is_main && field.takes_several()) { twice() } else { Ok(Column::Property(field)) }
     }
 
-    fn data_rows(&self) -> impl Iterator<Item = Range<usize>> {
+    pub(super) fn data_rows(&self) -> impl Iterator<Item = Range<usize>> {
         let texts = |row: &Range<usize>| row.clone().map(|at| self.sheet.text(at));
         // Two exports, one pasted after the other, repeat the header.
         self.sheet.rows().filter(move |row| row.start >= self.header.end && !texts(row).eq(texts(&self.header)))
-    }
-
-    /// What is legal, but may have cost a row or changed a meaning.
-    pub fn doubts(&self) -> impl Iterator<Item = (usize, &'static str)> {
-        let filled = |row: &Range<usize>| row.clone().filter(|at| !self.sheet.is_empty(*at)).count();
-        let above = self.sheet.rows().take_while(|row| row.start < self.header.start);
-        let above = above.filter(move |row| filled(row) >= filled(&self.header).max(2));
-        let above = above.map(|row| (row.start, "this row is not read, since it stands above the header"));
-        let swallowing = self.data_rows().flatten().filter(|at| self.holds_rows(*at));
-        let swallowing = swallowing.map(|at| (at, "this cell's quotation marks enclose what look like further rows; double a mark that belongs to the text"));
-        let mut columns = foldhash::HashSet::default();
-        let with_unit = self.data_rows().flatten().filter(move |at| {
-            matches!(self.sheet.contents[*at], Content::Number { look: Look::Labelled | Look::Unit, .. })
-                && self.expects_number(*at)
-                && columns.insert(self.sheet.cell(*at).column)
-        });
-        let with_unit = with_unit.map(|at| (at, "this column's number format shows a unit or a percent sign, which is not read; check that its values are in the property's own unit"));
-        above.chain(swallowing).chain(with_unit).map(|(at, message)| (self.sheet.offset(at), message))
-    }
-
-    /// Whether the cell's last line has the delimiters of a row up to this column, as after a ditto or inch mark.
-    fn holds_rows(&self, at: usize) -> bool {
-        let (Content::Decoded(text), Some(delimiter)) = (&self.sheet.contents[at], self.sheet.delimiter) else {
-            return false;
-        };
-        let column = self.sheet.cell(at).column as usize;
-        text.rsplit_once('\n')
-            .is_some_and(|(_, last)| column > 0 && last.matches(char::from(delimiter)).count() == column)
     }
 
     fn column_of(&self, at: usize) -> Option<&Column<'a>> {
         self.columns.get(&self.sheet.cell(at).column)
     }
 
-    fn expects_number(&self, at: usize) -> bool {
+    pub(super) fn expects_number(&self, at: usize) -> bool {
         matches!(self.column_of(at), Some(Column::Property(field)) if field.expected() == Expected::Number)
     }
 
@@ -252,7 +203,7 @@ impl<'a> Table<'a> {
             Some(Column::Id) => {
                 // An id that cannot be read is one fault, not a missing id as well.
                 members[0].value = Json { offset, value: Value::String(format!("unreadable {offset}").into()) };
-                members[0].value.value = self.value(at, &Expected::Text)?;
+                members[0].value.value = cell::value(self.sheet, at, &Expected::Text)?;
             }
             Some(Column::Template)
                 if !self.sheet.is_empty(at)
@@ -266,7 +217,7 @@ impl<'a> Table<'a> {
                 ));
             }
             Some(Column::Property(field)) => {
-                let values = match self.value(at, &field.expected())? {
+                let values = match cell::value(self.sheet, at, &field.expected())? {
                     Value::Null if field.is_main && field.property.least > 0 => vec![Value::Null],
                     // It marks the cell that a finding on the part should point at.
                     Value::Null if field.must_be_given() => vec![Value::Null],
@@ -283,40 +234,4 @@ impl<'a> Table<'a> {
         }
         Ok(())
     }
-
-    fn value(&self, at: usize, expected: &Expected) -> Result<Value<'a>, Fault> {
-        let text = self.sheet.text(at);
-        let damaged = |what: &str| {
-            format!(
-                "the spreadsheet has turned this into {what}, {text}; set the column's format to text, and type it again"
-            )
-        };
-        let outcome = match (&self.sheet.contents[at], expected) {
-            (Content::Unreadable(problem), _) => Err((*problem).to_owned()),
-            _ if text.is_empty() => Ok(Value::Null),
-            _ if FORMULA_ERRORS.contains(&text) => Err(super::ods::FORMULA_ERROR.to_owned()),
-            (Content::Number { value, .. }, Expected::Number) => Ok(Value::Number(plain(*value).into())),
-            (Content::Number { value, .. }, _) if value.abs() >= EXACT_BELOW => Err(damaged("a rounded number")),
-            (Content::Number { value, look }, Expected::Text | Expected::Anything) if look.hides_text(*value) => {
-                Err(damaged("a number"))
-            }
-            (Content::Number { .. }, Expected::Text) => Ok(Value::Number(text.into())),
-            (Content::Date, Expected::Number | Expected::Text) => Err(damaged("a date")),
-            (_, Expected::Text | Expected::Anything) if has_exponent(text) => Err(damaged("a rounded number")),
-            // `="007"` is how programs keep Excel from reading a number.
-            _ => Ok(Value::String(
-                text.strip_prefix("=\"").and_then(|rest| rest.strip_suffix('"')).unwrap_or(text).into(),
-            )),
-        };
-        outcome.map_err(|message| Fault::new(self.sheet.offset(at), message))
-    }
-}
-
-/// As in `1,00706E+12`, which is what Excel writes to a CSV file for a stock number that it took for a number.
-fn has_exponent(text: &str) -> bool {
-    let Some((mantissa, exponent)) = text.split_once(['E', 'e']) else { return false };
-    // `12E4` is as likely a part number.
-    (exponent.starts_with('+') || mantissa.contains([',', '.']))
-        && mantissa.replace(',', ".").parse::<f64>().is_ok()
-        && exponent.parse::<u8>().is_ok()
 }

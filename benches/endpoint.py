@@ -1,0 +1,54 @@
+"""Validation inside two other engines."""
+
+import contextlib
+import shutil
+from collections.abc import Iterator
+from pathlib import Path
+
+from inputs import ITEMS, fleet
+from measure import PLCS, WORK, free_port, median, once, row, running
+
+GRAPH = "urn:ex:fleet"
+VIRTUOSO = """[Parameters]
+ServerPort = 127.0.0.1:{sql}
+DisableUnixSocket = 1
+DirsAllowed = ., {data}
+NumberOfBuffers = 170000
+[HTTPServer]
+ServerPort = 127.0.0.1:{http}
+ServerThreads = 4
+[SPARQL]
+ResultSetMaxRows = 10000
+"""
+
+
+@contextlib.contextmanager
+def oxigraph(data: Path, folder: Path) -> Iterator[str]:
+    port = free_port()
+    once(["oxigraph", "load", "--file", data, "--graph", GRAPH, "--location", folder])
+    once(["oxigraph", "optimize", "--location", folder])
+    with running(["oxigraph", "serve-read-only", "--location", folder, "--bind", f"127.0.0.1:{port}"], folder, port):
+        yield f"http://127.0.0.1:{port}/query"
+
+
+@contextlib.contextmanager
+def virtuoso(data: Path, folder: Path) -> Iterator[str]:
+    sql, http = free_port(), free_port()
+    (folder / "virtuoso.ini").write_text(VIRTUOSO.format(sql=sql, http=http, data=data.parent))
+    with running(["virtuoso-t", "-f", "-c", "virtuoso.ini"], folder, sql, http):
+        load = f"exec=DB.DBA.TTLP_MT(file_to_string_output('{data}'), '', '{GRAPH}', 0); checkpoint;"
+        once(["isql-vt", f"127.0.0.1:{sql}", "dba", "dba", load])
+        yield f"http://127.0.0.1:{http}/sparql"
+
+
+def endpoint() -> None:
+    folder = WORK / "engine"
+    row("Triples", "Oxigraph", "Virtuoso")
+    for triples, items in ITEMS.items():
+        costs = []
+        for engine in (oxigraph, virtuoso):
+            shutil.rmtree(folder, ignore_errors=True)
+            folder.mkdir()
+            with engine(fleet(items, 0.01), folder) as url:
+                costs += median([PLCS, "validate", "--no-config", "--endpoint", url, "--graph", GRAPH], status=1)
+        row(triples, *costs)
