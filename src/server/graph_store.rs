@@ -3,6 +3,7 @@
 use super::App;
 use super::http::{Problem, RDF_TYPES, Reply, Request};
 use crate::graph::read::Syntax;
+use crate::report::render::printable;
 use crate::sparql::ResultsError;
 use crate::store::{Destination, GraphChoice, Load, StoreError};
 use axum::http::{Method, StatusCode, header};
@@ -54,7 +55,7 @@ fn get<'a>(app: &'a App, request: &Request, graph: GraphChoice) -> Result<Reply<
 
 fn store<'a>(app: &App, request: &Request, graph: GraphChoice) -> Result<Reply<'a>, Problem> {
     let validator = &app.store.validator;
-    let (document, _) = validator.read_data(&request.documents()?, request.parameter("template")?)?;
+    let (document, notices) = validator.read_data(&request.documents()?, request.parameter("template")?)?;
     // A graph posted to the store itself becomes a new graph. A dataset goes into the graphs that it names.
     let is_new = graph == GraphChoice::All && document.quads().all(|(_, graph)| graph.is_none());
     let location = is_new.then(|| format!("{}/{}", request.url().trim_end_matches('/'), BlankNode::default().as_str()));
@@ -67,7 +68,14 @@ fn store<'a>(app: &App, request: &Request, graph: GraphChoice) -> Result<Reply<'
     app.write(request, |draft| {
         let is_created = matches!(&destination, Destination::Graph(graph) if draft.find_graph(graph).is_none());
         draft.load(&document, &Load { destination, is_replacing: request.method == Method::PUT, merge })?;
-        let reply = Reply::empty(if is_created { StatusCode::CREATED } else { StatusCode::NO_CONTENT });
+        let warnings: String =
+            notices.iter().map(|notice| format!("warning: {}\n", printable(&notice.to_string()))).collect();
+        let reply = match (is_created, warnings.is_empty()) {
+            (true, true) => Reply::empty(StatusCode::CREATED),
+            (false, true) => Reply::empty(StatusCode::NO_CONTENT),
+            (true, false) => Reply::new(StatusCode::CREATED, "text/plain", warnings),
+            (false, false) => Reply::new(StatusCode::OK, "text/plain", warnings),
+        };
         Ok(location.into_iter().fold(reply, |reply, iri| reply.with(header::LOCATION, iri)))
     })
 }

@@ -27,6 +27,8 @@ fill("IdentifyingInformation", NATOArtikelbeteckning=2910060012345)
 fill("IdentifyingInformation", NATOArtikellöpnummer=12345).number_format = "0000000"
 fill("ItemIndividual", id="set", individualOfType="pump")
 fill("Mounting", id="m", superiorIndividual="set", inferiorItem="pump", mountingDate=datetime(2024, 3, 1, 8, 10))
+fill("ItemIndividual", row=3, id=7, individualOfType="pump")
+book["ItemIndividual"]["A3"].number_format = '"S-"000'
 book.save("good.xlsx")
 
 fill("ItemOfSupplyDefinition", itemOfSupplyName=None)

@@ -376,3 +376,13 @@ fn a_copy_from_a_graph_that_is_not_there_leaves_its_target() {
     }
     folder.plcs(&["query", "DROP ALL"]).refuses(&["this is an update"]);
 }
+
+#[test]
+fn a_write_says_what_it_did_not_read() {
+    let folder = Folder::new();
+    let (server, headers) = (Server::start(&folder, ""), [("Content-Type", "application/ld+json")]);
+    let document = r#"{"@id": "urn:ex:a", "urn:ex:p": 1, "lost": 2}"#;
+    for status in [201, 200] {
+        assert!(server.send("PUT /store?graph=urn:g", &headers, document).expect(status).body.contains("\"lost\""));
+    }
+}

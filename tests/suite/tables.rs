@@ -195,6 +195,7 @@ fn a_blank_workbook_filled_in_and_saved_by_libreoffice_is_read() {
             "oasis:text \"06\"",
             "oasis:text \"0012345\"",
             "oasis:id \"2910060012345\"",
+            "data:S-007 a",
             "swedef:Vikt 0.3",
             "\"2024-03-01T08:10:00Z\"",
         ] {
