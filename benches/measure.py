@@ -62,8 +62,9 @@ def free_port() -> int:
 def running(command: Command, folder: Path, *ports: int) -> Iterator[None]:
     with subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as server:
         try:
+            deadline = time.monotonic() + 60
             for port in ports:
-                while server.poll() is None:
+                while server.poll() is None and time.monotonic() < deadline:
                     with contextlib.suppress(ConnectionRefusedError), socket.create_connection(("127.0.0.1", port)):
                         break
                     time.sleep(0.1)

@@ -77,6 +77,9 @@ fn generated_deliveries_give_the_findings_of_a_local_run() {
             folder.run(&line).refuses(&["no triples in the graph <urn:g:none>"]);
         }
     }
+    // Oxigraph's default graph is not the union of the others.
+    let output = folder.run(&format!("validate --endpoint {}", engines[0].url));
+    assert!(output.err.contains("no shape matched any node") && output.err.contains("--graph"), "{output:?}");
 }
 
 #[test]

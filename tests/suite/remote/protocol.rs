@@ -117,12 +117,10 @@ fn finds_all(output: Output) {
 fn only_queries_are_sent_and_none_for_a_shape_without_instances() {
     let mock = Mock::new(whole);
     finds_all(validate(&mock.url, &["--graph", "urn:g:1", "--graph", "urn:g:2&x"], &[]));
-    // The first two ask whether each graph is there.
-    for request in &mock.requests()[2..] {
-        assert_eq!(
-            request.form[1..],
-            ["urn:g:1", "urn:g:2&x"].map(|it| ("default-graph-uri".to_owned(), it.to_owned()))
-        );
+    let graphs = ["urn:g:1", "urn:g:2&x"].map(|it| ("default-graph-uri".to_owned(), it.to_owned()));
+    for request in mock.requests() {
+        // The first two ask whether each graph is there.
+        assert_eq!(&request.form[1..], graphs.get(request.number..=request.number).unwrap_or(&graphs));
         assert!(request.query().starts_with("SELECT") && !request.query().contains("never"));
         assert!(!request.head.contains("authorization"));
     }
