@@ -95,12 +95,12 @@ impl Proposals<'_> {
         let label = |id| printable(&graph.label(id, language).unwrap_or_default());
         let (mut sure, mut doubtful, mut unmatched) = (String::new(), String::new(), String::new());
         for Proposal { stand_in, kind, candidates, is_sure } in &self.all {
-            let (name, predicate) = (self.names.short(*stand_in), Prefixes::standard().iri(kind.binder().as_str()));
+            let (name, predicate) = (self.names.short(*stand_in), local_name(kind.binder().as_str()));
             for candidate in candidates {
                 let (text, mark) = if *is_sure { (&mut sure, "") } else { (&mut doubtful, "# ") };
                 let _ = writeln!(
                     text,
-                    "{mark}{name} {predicate} {} .  # {}",
+                    "{mark}{name} owl:{predicate} {} .  # {}",
                     self.names.short(*candidate),
                     label(*candidate)
                 );

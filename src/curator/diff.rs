@@ -60,6 +60,9 @@ impl<'a> Side<'a> {
 
     /// The instance that each unreadable value belongs to, with the cause.
     fn instances_at(&self, graph: &Graph, errors: Vec<ReadError>) -> Result<BTreeMap<String, String>, Error> {
+        if errors.is_empty() {
+            return Ok(BTreeMap::new());
+        }
         let mut causes = BTreeMap::new();
         for error in errors {
             let ReadError::Syntax { location, message } = error else { return Err(error.into()) };
@@ -69,7 +72,7 @@ impl<'a> Side<'a> {
         let mut unplaced = causes.clone();
         // A proxy stands where it was first named, but belongs to all who use it.
         let is_proxy = |node| graph.key(node).iri().is_some_and(|iri| iri.starts_with(PROXIES));
-        for triple in graph.all().take_while(|_| !causes.is_empty()).filter(|[s, _, o]| !is_proxy(*s) && is_proxy(*o)) {
+        for triple in graph.all().filter(|[s, _, o]| !is_proxy(*s) && is_proxy(*o)) {
             let Some((place, cause)) = graph.locate(triple).and_then(|at| causes.get_key_value(&at.to_string())) else {
                 continue;
             };

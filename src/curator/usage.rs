@@ -116,12 +116,12 @@ impl Usage {
         let mut ids = self.hierarchy.sorted();
         ids.retain(|id| {
             let (term, is_used) = (&self.hierarchy.terms[id], self.count(*id).total > 0);
-            let tests = [
-                (filter.unused, !is_used),
-                (filter.deprecated, term.is_deprecated && is_used),
-                (filter.undeclared, !term.is_declared),
-            ];
-            tests.iter().all(|(is_asked, _)| !is_asked) || tests.contains(&(true, true))
+            match filter {
+                Filter { unused: true, .. } => !is_used,
+                Filter { deprecated: true, .. } => term.is_deprecated && is_used,
+                Filter { undeclared: true, .. } => !term.is_declared,
+                _ => true,
+            }
         });
         ids.sort_by_key(|id| std::cmp::Reverse(self.count(*id).total));
         ids

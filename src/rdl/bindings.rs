@@ -6,6 +6,8 @@ use crate::graph::term::local_name;
 use crate::graph::vocab::{owl, rdf};
 use crate::graph::{TermId, Triples, nearest};
 use crate::shacl::Notice;
+use foldhash::HashSet;
+use std::cell::OnceCell;
 
 /// A line that binds nothing, or binds to a term that the library lacks.
 pub struct BrokenBinding {
@@ -27,10 +29,12 @@ impl Library {
             return broken;
         }
         let is_ours = |term| graph.key(term).iri().is_some_and(|iri| iri.starts_with(STAND_INS));
+        let described = OnceCell::new();
+        let describes = |kind| described.get_or_init(|| self.described_kinds()).contains(&kind);
         for predicate in [owl::EQUIVALENT_CLASS, owl::SAME_AS].into_iter().filter_map(|iri| graph.find(iri)) {
             for &(subject, object) in graph.pairs(predicate).iter() {
                 let (stand_in, term) = if is_ours(subject) { (subject, object) } else { (object, subject) };
-                let cause = is_ours(stand_in).then(|| self.cause(stand_in, predicate, term)).flatten();
+                let cause = is_ours(stand_in).then(|| self.cause(stand_in, predicate, term, &describes)).flatten();
                 broken.extend(cause.map(|message| BrokenBinding {
                     triple: [subject, predicate, object],
                     stand_in,
@@ -41,7 +45,19 @@ impl Library {
         broken
     }
 
-    fn cause(&self, stand_in: TermId, predicate: TermId, term: TermId) -> Option<String> {
+    /// The kinds of which the user's files give some term a type.
+    fn described_kinds(&self) -> HashSet<Kind> {
+        let is_described = |term| !self.is_shipped(term) && self.graph.value(term, rdf::TYPE).is_some();
+        Kind::declared(&self.graph).into_iter().filter(|(term, _)| is_described(*term)).map(|(_, kind)| kind).collect()
+    }
+
+    fn cause(
+        &self,
+        stand_in: TermId,
+        predicate: TermId,
+        term: TermId,
+        describes: &dyn Fn(Kind) -> bool,
+    ) -> Option<String> {
         let graph = &self.graph;
         let name = |term| local_name(graph.key(term).iri().unwrap_or_default()).to_owned();
         let own = name(stand_in);
@@ -57,10 +73,7 @@ impl Library {
         }
         let is_mentioned = graph.outgoing(term).len() + graph.incoming(term).len() > 1;
         // Bindings may be given without the part of the library that they bind to.
-        let is_described = |(other, its): (TermId, Kind)| {
-            its == kind && !self.is_shipped(other) && graph.value(other, rdf::TYPE).is_some()
-        };
-        (!is_mentioned && Kind::declared(graph).into_iter().any(is_described)).then(|| {
+        (!is_mentioned && describes(kind)).then(|| {
             format!(
                 "rdl:{own} is bound to {}, which the library says nothing about",
                 graph.prefixes().term(graph.key(term).term())

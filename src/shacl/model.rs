@@ -24,6 +24,8 @@ pub struct Shapes {
 pub struct Shape {
     pub node: TermId,
     pub targets: Vec<Target>,
+    /// Those that a `SubjectsIn` of `targets` covers. Only a query that cannot list the data's predicates needs them.
+    pub covered_targets: Vec<Target>,
     /// A node shape has none.
     pub path: Option<Path>,
     /// Empty if the shape is deactivated.

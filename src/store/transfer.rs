@@ -1,5 +1,6 @@
 //! `ADD`, `COPY` and `MOVE`, which the parser turns into a drop and an insert that would do harm if run as they stand.
 
+use crate::sparql::text;
 use oxrdf::NamedNode;
 use spargebra::GraphUpdateOperation;
 use spargebra::algebra::{GraphPattern, GraphTarget};
@@ -43,4 +44,11 @@ impl<'a> Transfer<'a> {
         Self::of(next?)
             .filter(|transfer| *graph == transfer.to.cloned().map_or(GraphTarget::DefaultGraph, GraphTarget::NamedNode))
     }
+}
+
+/// Whether each `COPY` and `MOVE` is `SILENT`, which the parser forgets.
+pub fn silences(source: &str) -> Vec<bool> {
+    let words: Vec<_> = text::tokens(source).map(|(_, word)| word).collect();
+    let replacing = words.windows(2).filter(|pair| ["copy", "move"].iter().any(|it| pair[0].eq_ignore_ascii_case(it)));
+    replacing.map(|pair| pair[1].eq_ignore_ascii_case("silent")).collect()
 }

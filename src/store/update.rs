@@ -1,7 +1,7 @@
 //! SPARQL 1.1 Update.
 
 use super::quad::Quad;
-use super::transfer::Transfer;
+use super::transfer::{self, Transfer};
 use super::view::DEFAULT;
 use super::{GraphChoice, StoreError, View};
 use crate::graph::read::limits::LITERAL_BYTES;
@@ -20,7 +20,6 @@ type Terms = [Option<Term>; 4];
 pub struct Update {
     pub operations: Vec<GraphUpdateOperation>,
     base_iri: Option<oxiri::Iri<String>>,
-    /// Whether each `COPY` and `MOVE` is `SILENT`, which the parser forgets.
     silences: Vec<bool>,
 }
 
@@ -28,11 +27,8 @@ pub fn parse_update(source: &str, parser: SparqlParser) -> Result<Update, Sparql
     text::check_size(source)?;
     let spargebra::Update { operations, base_iri } =
         parser.clone().parse_update(source).map_err(|error| text::syntax_error(source, parser, &error))?;
-    let words = || text::tokens(source).map(|(_, word)| word);
-    let replacing = words()
-        .zip(words().skip(1))
-        .filter(|(word, _)| ["copy", "move"].iter().any(|it| word.eq_ignore_ascii_case(it)));
-    let silences = replacing.map(|(_, next)| next.eq_ignore_ascii_case("silent")).collect();
+    let has_transfer = operations.iter().any(|operation| Transfer::of(operation).is_some());
+    let silences = if has_transfer { transfer::silences(source) } else { Vec::new() };
     Ok(Update { operations, base_iri, silences })
 }
 

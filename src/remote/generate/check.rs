@@ -128,8 +128,8 @@ impl<'a> Generator<'a> {
     fn targets(&self, shapes: &[ShapeId], name: &Variable) -> Result<Vec<Block>, Unsendable> {
         let (translator, this) = (self.translator(), Node::Variable(name.clone()));
         let (mut blocks, mut nodes, mut classes, mut subjects, mut objects) = (vec![], vec![], vec![], vec![], vec![]);
-        for (shape, target) in shapes.iter().flat_map(|id| self.shapes[*id].targets.iter().map(|target| (*id, target)))
-        {
+        let all = |id: ShapeId| self.shapes[id].targets.iter().chain(&self.shapes[id].covered_targets);
+        for (shape, target) in shapes.iter().flat_map(|id| all(*id).map(|target| (*id, target))) {
             match target {
                 Target::Node(node) => nodes.push(translator.node(*node)?),
                 Target::Class(class) => classes.push(*class),

@@ -89,7 +89,7 @@ impl<'a> Run<'a> {
     pub fn focus_nodes(&self, shape: ShapeId) -> Result<Vec<TermId>, ShapeError> {
         let (data, import) = (self.scope.data, |term: &TermId| self.scope.import(*term));
         let mut nodes = NodeSet::default();
-        for target in self.needed_targets(shape) {
+        for target in &self.shapes[shape].targets {
             match target {
                 Target::Node(node) => nodes.extend([import(node)]),
                 Target::Class(class) => {
@@ -111,17 +111,6 @@ impl<'a> Run<'a> {
         Ok(nodes.into_sorted())
     }
 
-    /// Without those whose predicate is in a namespace that is a target too.
-    fn needed_targets(&self, shape: ShapeId) -> impl Iterator<Item = &'a Target> {
-        let (targets, graph) = (&self.shapes[shape].targets, &self.shapes.graph);
-        let namespaces: Vec<_> =
-            targets.iter().filter_map(|it| if let Target::SubjectsIn(name) = it { Some(name) } else { None }).collect();
-        let is_covered = move |predicate| {
-            namespaces.iter().any(|name| graph.key(predicate).iri().is_some_and(|iri| iri.starts_with(name.as_str())))
-        };
-        targets.iter().filter(move |target| !matches!(target, Target::SubjectsOf(predicate) if is_covered(*predicate)))
-    }
-
     /// Remembered, since each shape with a class target asks this of the same few nodes.
     fn classes_of(&self, node: TermId) -> Arc<[TermId]> {
         let Some(type_) = self.type_ else { return Arc::default() };
@@ -138,7 +127,7 @@ impl<'a> Run<'a> {
     pub fn targets_among(&self, shape: ShapeId, mut nodes: HashSet<TermId>) -> Result<Vec<TermId>, ShapeError> {
         let (data, import) = (self.scope.data, |term: &TermId| self.scope.import(*term));
         let mut found = Vec::new();
-        for target in self.needed_targets(shape) {
+        for target in &self.shapes[shape].targets {
             let selected = match target {
                 _ if nodes.is_empty() => break,
                 Target::Sparql(query) => self.select_targets(shape, query)?,

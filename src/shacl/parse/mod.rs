@@ -105,10 +105,25 @@ impl<'g> Parser<'g> {
         if node.is_deactivated()? {
             return Ok(shape);
         }
-        shape.targets = self.targets(node)?;
+        (shape.covered_targets, shape.targets) = self.split_covered(node)?;
         shape.constraints = self.core_constraints(node, shape.path.is_some())?;
         shape.constraints.extend(self.queries.constraints(node, shape.path.as_ref(), &mut self.notices)?);
         Ok(shape)
+    }
+
+    /// The targets whose predicate is in a namespace that is a target too, and the others.
+    fn split_covered(&mut self, node: Node<'g>) -> Result<(Vec<Target>, Vec<Target>), ShapeError> {
+        let targets = self.targets(node)?;
+        let namespaces: Vec<_> = targets
+            .iter()
+            .filter_map(|it| if let Target::SubjectsIn(name) = it { Some(name.clone()) } else { None })
+            .collect();
+        let is_covered = |predicate| {
+            namespaces.iter().any(|name| self.graph.key(predicate).iri().is_some_and(|iri| iri.starts_with(name)))
+        };
+        Ok(targets
+            .into_iter()
+            .partition(|target| matches!(target, Target::SubjectsOf(predicate) if is_covered(*predicate))))
     }
 
     fn targets(&mut self, node: Node<'g>) -> Result<Vec<Target>, ShapeError> {

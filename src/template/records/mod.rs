@@ -115,7 +115,7 @@ impl<'a> Reader<'a> {
             if sheet.is_helper() {
                 let message = "this sheet has an `id` column, but is not read, since its name starts with `_`";
                 self.notices
-                    .extend(sheet.has_id_header().then(|| Notice::new(message, Some(sheet.source.location(0)))));
+                    .extend(sheet.id_rows().next().map(|_| Notice::new(message, Some(sheet.source.location(0)))));
                 continue;
             }
             let mut faults = Vec::new();

@@ -3,7 +3,6 @@
 //! The splitting is ours: the `csv` crate tells no field's place, and takes a quote that is never
 //! closed as a field to the end of the file, which drops rows in silence.
 
-use super::rows::is_id_header;
 use super::sheet::{Content, Sheet};
 use crate::graph::read::{Document, Fault, ReadError, decode_table};
 use crate::graph::{Cell, Source};
@@ -52,7 +51,7 @@ fn header_width(text: &str, start: usize, delimiter: u8) -> usize {
     let mut source = Source::new("", text);
     source.cells = cells;
     let sheet = Sheet { source: Arc::new(source), contents, delimiter: None };
-    sheet.rows().find(|row| row.clone().any(|at| is_id_header(sheet.text(at)))).map_or(0, |row| row.len())
+    sheet.id_rows().next().map_or(0, |row| row.len())
 }
 
 fn line_break(bytes: &[u8]) -> usize {

@@ -12,20 +12,31 @@ enum Mark {
     Text(char),
 }
 
-/// The marks of the section for positive numbers, unless it has any that we do not know.
-fn marks(format: &str) -> Option<Vec<Mark>> {
-    let (mut marks, mut characters) = (Vec::new(), format.chars());
-    while let Some(character) = characters.next().filter(|character| *character != ';') {
-        match character {
-            '0' | '#' => marks.push(Mark::Digit { is_padded: character == '0' }),
-            '.' => marks.push(Mark::Point),
-            '"' => marks.extend(characters.by_ref().take_while(|inner| *inner != '"').map(Mark::Text)),
-            '\\' => marks.push(Mark::Text(characters.next()?)),
-            '-' | ' ' | '(' | ')' => marks.push(Mark::Text(character)),
-            _ => return None,
+/// Each character of the section for positive numbers, and whether quotes or a backslash make it plain text.
+fn characters(format: &str) -> impl Iterator<Item = (char, bool)> {
+    let (mut characters, mut is_quoted) = (format.chars(), false);
+    std::iter::from_fn(move || {
+        loop {
+            match characters.next()? {
+                '"' => is_quoted = !is_quoted,
+                character if is_quoted => return Some((character, true)),
+                ';' => return None,
+                '\\' => return Some(characters.next().map_or(('\\', false), |escaped| (escaped, true))),
+                code => return Some((code, false)),
+            }
         }
-    }
-    Some(marks)
+    })
+}
+
+/// The marks of that section, unless it has any that we do not know.
+fn marks(format: &str) -> Option<Vec<Mark>> {
+    let marks = characters(format).map(|(character, is_text)| match (character, is_text) {
+        (_, true) | ('-' | ' ' | '(' | ')', _) => Some(Mark::Text(character)),
+        ('0' | '#', _) => Some(Mark::Digit { is_padded: character == '0' }),
+        ('.', _) => Some(Mark::Point),
+        _ => None,
+    });
+    marks.collect()
 }
 
 /// What a cell shows under a format such as `00`, `0.00` or `"P-"0000`. Nothing if that would hide a digit.
@@ -58,8 +69,9 @@ pub enum Look {
 impl Look {
     /// From Excel's format. `is_shown` says whether [`shown`] could follow it.
     pub fn of_format(format: &str, is_shown: bool) -> Self {
-        let (added, codes) = split(format);
-        match added.contains(is_unit_mark) {
+        let is_added = |(character, is_text): &(char, bool)| *is_text || *character == '%';
+        let codes: String = characters(format).filter(|it| !is_added(it)).map(|(code, _)| code).collect();
+        match characters(format).filter(is_added).any(|(character, _)| is_unit_mark(character)) {
             _ if codes.contains("E+") || codes.contains("E-") => Self::Exponent,
             _ if codes.contains("?/") => Self::Fraction,
             true if is_shown => Self::Labelled,
@@ -88,20 +100,6 @@ impl Look {
             Self::Exponent => number.abs() < 1e11 || number % 1e5 == 0.0,
         }
     }
-}
-
-/// The text that the section for positive numbers adds, and its other characters.
-fn split(format: &str) -> (String, String) {
-    let (mut added, mut codes, mut characters) = (String::new(), String::new(), format.chars());
-    while let Some(character) = characters.next().filter(|character| *character != ';') {
-        match character {
-            '"' => added.extend(characters.by_ref().take_while(|inner| *inner != '"')),
-            '\\' => added.extend(characters.next()),
-            '%' => added.push('%'),
-            code => codes.push(code),
-        }
-    }
-    (added, codes)
 }
 
 fn is_unit_mark(character: char) -> bool {

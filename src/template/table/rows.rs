@@ -2,7 +2,7 @@
 
 use super::cell;
 use super::field::{Expected, Field};
-use super::sheet::{Content, Sheet};
+use super::sheet::{Content, Sheet, is_id_header, unmarked};
 use crate::graph::read::Fault;
 use crate::graph::read::json::{Json, Member, Value};
 use crate::template::catalogue::normal;
@@ -12,15 +12,6 @@ use std::ops::Range;
 
 /// How far down a header is looked for on a sheet that has no `id`.
 const TITLE_ROWS: usize = 10;
-
-/// A header without the mark of a mandatory column.
-fn unmarked(header: &str) -> &str {
-    header.trim_matches(|character: char| character == '*' || character.is_whitespace())
-}
-
-pub fn is_id_header(header: &str) -> bool {
-    unmarked(header).eq_ignore_ascii_case("id")
-}
 
 pub struct Table<'a> {
     pub(super) sheet: &'a Sheet,
@@ -48,7 +39,7 @@ impl<'a> Table<'a> {
         let file = std::path::Path::new(&sheet.source.name).file_name().unwrap_or_default().to_string_lossy();
         let own_name = sheet.source.sheet.as_deref().unwrap_or_else(|| file.split('.').next().unwrap_or_default());
         let named = catalogue.find(own_name);
-        let mut headers = sheet.rows().filter(|row| row.clone().any(|at| is_id_header(sheet.text(at))));
+        let mut headers = sheet.id_rows();
         // A title may be the one word "ID".
         let is_wide = |row: &Range<usize>| row.clone().filter(|at| !sheet.is_empty(*at)).count() > 1;
         let Some(header) =

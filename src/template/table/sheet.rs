@@ -36,10 +36,6 @@ impl Sheet {
         self.source.sheet.as_ref().is_some_and(|name| name.starts_with(super::HELPER_MARK))
     }
 
-    pub fn has_id_header(&self) -> bool {
-        (0..self.contents.len()).any(|at| super::rows::is_id_header(self.text(at)))
-    }
-
     pub fn cell(&self, at: usize) -> &Cell {
         &self.source.cells[at]
     }
@@ -70,6 +66,20 @@ impl Sheet {
         });
         rows.filter(|row| row.clone().any(|at| !self.is_empty(at)))
     }
+
+    /// The rows that could be the header.
+    pub fn id_rows(&self) -> impl Iterator<Item = Range<usize>> {
+        self.rows().filter(|row| row.clone().any(|at| is_id_header(self.text(at))))
+    }
+}
+
+/// A header without the mark of a mandatory column.
+pub fn unmarked(header: &str) -> &str {
+    header.trim_matches(|character: char| character == '*' || character.is_whitespace())
+}
+
+pub fn is_id_header(header: &str) -> bool {
+    unmarked(header).eq_ignore_ascii_case("id")
 }
 
 /// A workbook's cell: its row, its column, its text and what it holds.
